@@ -1,5 +1,7 @@
 """Refusals and warnings. Each message is a sentence that a user can act on."""
 
+from collections.abc import Sequence
+
 
 class RollwatchError(ValueError):
     """Something the user can put right. Pages and commands show the message as it stands."""
@@ -27,3 +29,9 @@ class SourceError(RollwatchError):
 
 class ConvergenceWarning(UserWarning):
     """A solver or sampler stopped short. The result is returned with ``converged`` false."""
+
+
+def first_few(names: Sequence[str], most: int = 8, separator: str = ", ") -> str:
+    """A list short enough for a message: "a, b and 3 more"."""
+    rest = len(names) - most
+    return separator.join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -12,8 +12,9 @@ from estimation.period_spellings import Spelling, read_spelling
 # Names the cell at a position in a column, as the subject of a sentence: "Cell A7 of book.csv".
 Where = Callable[[int], str]
 
+QUARTERS_A_YEAR = 4
+FREQUENCIES = {12: "M", 4: "Q", 1: "Y"}
 _PER_YEAR = {"M": 12, "Q": 4, "Y": 1}
-_FREQUENCIES = {12: "M", 4: "Q", 1: "Y"}
 _NAMES = {12: "month", 4: "quarter", 1: "year"}
 _SPELLED_PER_YEAR = {"day": 12, "month": 12, "quarter": 4, "year": 1}
 
@@ -188,4 +189,4 @@ def _months(dates: list[dt.date]) -> np.ndarray:
 
 def _periods(months: np.ndarray, per_year: int) -> pd.PeriodIndex:
     ordinals = months // (12 // per_year)
-    return pd.PeriodIndex.from_ordinals(ordinals, freq=_FREQUENCIES[per_year], name="period")
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=FREQUENCIES[per_year], name="period")

@@ -220,7 +220,7 @@ BANK_FIELDS = ("ASSET", "LNLSGR", "LNATRES", "RBCT1J", "EQ", "ORE", "ELNATR", "N
 # What exports hold in place of the fields above.
 SUBSTITUTE_FIELDS = ("LNLS", "LNLSNET", "P3ASSET", "P9ASSET", "NAASSET", "NCLNLS", "RBCT1")
 
-_ALSO_NEEDED = {
+ALSO_NEEDED = {
     "agricultural": SMALL_BANK_FARM.names,
     "other_consumer": ("LNCON", "LNCRCD", "LNAUTO"),
 }
@@ -230,7 +230,7 @@ def amount_fields(*categories: str) -> tuple[str, ...]:
     """The amounts to ask the API for, to build books of these loan types."""
     names = [*BANK_FIELDS]
     for key in categories:
-        names += [*API_FIELDS[key].names, *_ALSO_NEEDED.get(key, ())]
+        names += [*API_FIELDS[key].names, *ALSO_NEEDED.get(key, ())]
     return tuple(dict.fromkeys(names))
 
 

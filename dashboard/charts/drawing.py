@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from dashboard.charts.palette import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL
 
 Axis = Literal["percent", "number"]
+LineStyle = Literal["solid", "dashed", "dotted", "points"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Line:
     _: KW_ONLY
     low: ArrayLike | None = None
     high: ArrayLike | None = None
-    style: Literal["solid", "dashed", "dotted", "points"] = "solid"
+    style: LineStyle = "solid"
 
 
 @dataclass(frozen=True)

@@ -125,9 +125,8 @@ def _print_tables(run: StressRun, keep_pandemic: bool) -> None:
     from dashboard import formats
     from dashboard.results import describe
     from dashboard.views.stress import buffers, losses, wording
-    from dashboard.views.wording import RATE_LABELS
 
-    test, labels = run.test, {**RATE_LABELS, "loss_rate": "Net loss so far"}
+    test, labels = run.test, wording.PATH_LABELS
     print(f"{describe(test.model.book).footer}\n\n{losses.finding(run).text}\n")
     for metric in losses.headline(test).items:
         print(f"{metric.label}: {metric.value} ({metric.note})")

@@ -3,7 +3,6 @@
 import re
 import time
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -30,6 +29,7 @@ from dashboard.exports.charts import chart_html, chart_image
 from dashboard.exports.tables import table_csv, table_html, tables_xlsx
 from dashboard.progress import watching_progress
 from dashboard.ui.text import as_markdown
+from estimation.errors import RollwatchError
 
 _LONGEST_PRINTED_TABLE = 60
 _GRID_FORMATS: dict[formats.Format, str] = {
@@ -103,6 +103,10 @@ def show(blocks: Iterable[Block]) -> None:
     run_waiting_steps()
 
 
+def refuse(reason: str | RollwatchError) -> None:
+    st.error(as_markdown(str(reason)), icon=":material/block:")
+
+
 def _wait(working: Working, next_block: Callable[[], Block | None]) -> Block | None:
     if _sheet().has_chart:
         run_waiting_steps()
@@ -138,7 +142,7 @@ def _draw(block: Block) -> None:
         case Caution(text):
             st.warning(as_markdown(text), icon=":material/warning:")
         case Refusal(text):
-            st.error(as_markdown(text), icon=":material/block:")
+            refuse(text)
         case Metrics():
             _draw_metrics(block)
         case Chart():
@@ -189,13 +193,13 @@ def _draw_table(table: Table) -> None:
         if len(table.frame) <= _LONGEST_PRINTED_TABLE:
             st.html(table_html(table))
         else:
-            grid(table)
+            _draw_grid(table)
         if table.caption:
             st.caption(as_markdown(table.caption))
 
 
 def table_heading(table: Table) -> None:
-    """A table's title and exports, for a page that draws the ``grid`` itself."""
+    """A table's title and exports, for a page that draws the rows itself."""
     subject = _sheet().subject
     files = {
         "CSV": lambda: table_csv(table, subject),
@@ -204,21 +208,20 @@ def table_heading(table: Table) -> None:
     _title_with_exports(table.title, "Export table", files)
 
 
-def grid(table: Table, **options: Any) -> Any:
-    """A sortable, scrolling table. ``options`` go to ``st.dataframe``, whose result is returned."""
+def _draw_grid(table: Table) -> None:
+    """A sortable, scrolling table."""
     flat = table.flat
     numbers = {
         name: st.column_config.NumberColumn(format=_GRID_FORMATS.get(table.format_of(name)))
         for name in flat
         if pd.api.types.is_any_real_numeric_dtype(flat[name])
     }
-    return st.dataframe(
+    st.dataframe(
         flat,
         hide_index=True,
-        column_config=numbers | options.pop("column_config", {}),
+        column_config=numbers,
         placeholder=formats.MISSING,
         alt=table.title,
-        **options,
     )
 
 

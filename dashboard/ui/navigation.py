@@ -12,8 +12,7 @@ from dashboard.analysis.link import to_parameters
 from dashboard.inputs import recording_inputs
 from dashboard.site import HOME, PAGES, script_of
 from dashboard.ui.access import require_access
-from dashboard.ui.draw import finish_page, run_waiting_steps, start_page
-from dashboard.ui.text import as_markdown
+from dashboard.ui.draw import finish_page, refuse, run_waiting_steps, start_page
 from estimation.errors import RollwatchError
 
 _running: ContextVar[str | None] = ContextVar("page", default=None)
@@ -31,7 +30,7 @@ def run_requested_page() -> None:
         with recording_inputs():
             _run(page)
     except RollwatchError as error:
-        st.error(as_markdown(str(error)), icon=":material/block:")
+        refuse(error)
     except Exception:
         logging.getLogger("rollwatch").exception("The page %s failed", page.title)
         st.error(

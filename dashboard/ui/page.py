@@ -11,7 +11,7 @@ from dashboard.site import PAGES
 from dashboard.ui.address import read_address, take_refused_change, write_address
 from dashboard.ui.controls.book import book_controls
 from dashboard.ui.controls.model import model_controls
-from dashboard.ui.draw import when_answered
+from dashboard.ui.draw import refuse, when_answered
 from dashboard.ui.navigation import current_page, draw_menu
 from dashboard.ui.sharing import pin_banner, sharing_buttons
 from dashboard.ui.text import as_markdown
@@ -41,7 +41,7 @@ def open_page(*, book: bool = True, estimator: bool | str = True, sharing: bool 
         for problem in reading.problems:
             st.warning(as_markdown(f"Part of this link was ignored. {problem}"))
         if refused := take_refused_change():
-            st.error(as_markdown(f"{refused} The previous value stays."))
+            refuse(f"{refused} The previous value stays.")
         is_sound = not book or _opens(analysis)
     sidebar = st.sidebar.container()
 

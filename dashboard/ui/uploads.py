@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard.analysis import Analysis
 from dashboard.ui.address import update
+from dashboard.ui.draw import refuse
 from dashboard.ui.text import as_markdown
 from dashboard.ui.widgets import defaults
 from estimation.errors import RollwatchError, SourceError
@@ -64,7 +65,7 @@ def upload_control(
         // MEGABYTE,
     )
     if refusal := st.session_state.pop(f"refused-{field}", None):
-        st.error(as_markdown(refusal), icon=":material/block:")
+        refuse(refusal)
 
 
 def delete_control(upload_id: str, field: str, resets: Sequence[str] = ()) -> None:
@@ -86,7 +87,7 @@ def delete_control(upload_id: str, field: str, resets: Sequence[str] = ()) -> No
         )
         st.button("Delete for good", key=f"delete-{field}", type="primary", on_click=delete)
     if problem := st.session_state.pop(f"undeleted-{field}", None):
-        st.error(as_markdown(problem), icon=":material/block:")
+        refuse(problem)
 
 
 def _show_current(upload_id: str, field: str, label: str, resets: Sequence[str]) -> None:

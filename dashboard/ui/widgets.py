@@ -42,10 +42,16 @@ def select(
     *,
     help: str,
     resets: Sequence[str] = (),
+    usual: object = None,
 ) -> None:
-    """One of ``options`` (value to label). A value from a link that is not among them is shown."""
+    """One of ``options`` (value to label). A value from a link that is not among them is shown.
+
+    The ``usual`` option stands for "not set", so that a link to it follows new data.
+    """
     value = getattr(analysis, field)
-    labels = dict(options) if value in options else {value: str(value), **options}
+    labels = {None if option == usual != value else option: options[option] for option in options}
+    if value not in labels:
+        labels = {value: str(value), **labels}
     # Streamlit takes None to mean "nothing chosen", so the widget holds a stand-in for it.
     values = {repr(option): option for option in labels}
     st.selectbox(

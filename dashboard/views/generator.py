@@ -1,16 +1,15 @@
 """A matrix in continuous time: its intensities, and where they take a loan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
 from dashboard import formats
 from dashboard.blocks import Block, Caution, Table, Text
+from dashboard.views.wording import Label, with_state_labels
 from estimation import Estimate
 from estimation.continuous import Generator, generator_from_matrix
 from estimation.states import state_label
-
-Label = Callable[[str], str]
 
 
 def view(estimate: Estimate) -> Iterator[Block]:
@@ -30,7 +29,7 @@ def intensity_tables(
 ) -> Iterator[Table]:
     yield Table(
         f"Intensities between states, per {period} (V)",
-        from_rows(generator.between_states, label),
+        with_state_labels(generator.between_states, label),
         formats.number,
         caption=f"An intensity is the number of moves per {period} spent in the state, so it can "
         "exceed one. The diagonal is minus the sum of every way out.",
@@ -38,7 +37,7 @@ def intensity_tables(
     if generator.exits:
         yield Table(
             f"Intensities into exits, per {period} (U)",
-            from_rows(generator.into_exits, label),
+            with_state_labels(generator.into_exits, label),
             formats.number,
         )
 
@@ -49,7 +48,7 @@ def time_table(
     months = generator.expected_time(years * per_year) * 12 / per_year
     return Table(
         f"Expected months in each state over the next {_span(years)}",
-        from_rows(months, label),
+        with_state_labels(months, label),
         formats.ratio,
         caption=f"What a row lacks of {12 * years} months is time after an exit."
         if generator.exits
@@ -64,7 +63,7 @@ def exit_table(
         f"Within {formats.counted(years, 'year')}": generator.exit_probabilities(years * per_year),
         "In the end": generator.eventual_exit_probabilities(),
     }
-    tables = {name: from_rows(table, label) for name, table in horizons.items()}
+    tables = {name: with_state_labels(table, label) for name, table in horizons.items()}
     return Table(
         "Probability of each exit",
         pd.concat(tables, names=["Horizon"]),
@@ -72,10 +71,6 @@ def exit_table(
         caption="The intensities are held constant, which is a strong assumption for a loan's "
         "whole life.",
     )
-
-
-def from_rows(matrix: pd.DataFrame, label: Label) -> pd.DataFrame:
-    return matrix.rename(index=label, columns=label).rename_axis(index="From", columns=None)
 
 
 def _span(years: int) -> str:

@@ -84,7 +84,7 @@ def _matrix_table(estimate: Estimate, horizon: int) -> Table:
         f"Transition matrix over {duration(horizon, estimate.book)}",
         with_state_labels(estimate.matrix_over(horizon)),
         percent,
-        caption="The Posteriors page gives each rate's interval.",
+        caption="The Posteriors page gives each rate's 90% range.",
     )
 
 

@@ -18,12 +18,13 @@ from dashboard.blocks import (
     Working,
     or_refusal,
 )
-from dashboard.charts import RATE_COLOURS, Line, Panel, Plot, Shade
+from dashboard.charts import RATE_COLOURS, Line, Panel, Plot
 from dashboard.formats import percent, span
 from dashboard.results import fitted, open_book, subject_of
 from dashboard.views import peer_range
 from dashboard.views.data.notes import doubts, repairs
 from dashboard.views.errors.record import track_record
+from dashboard.views.projections import projected_line, with_ends
 from dashboard.views.wording import RATE_LABELS, duration, rate_title
 from estimation import METHODS, Estimate, Portfolio
 from estimation.flow import FlowEstimate
@@ -133,14 +134,10 @@ def _forecast_chart(book: Portfolio, forecast: pd.DataFrame) -> Chart:
     recent = book.rates.tail(_YEARS_BESIDE_FORECAST * book.periods_per_year)
     panels = []
     for rate in _reported_rates(book):
-        colour, last = RATE_COLOURS[rate], recent[rate].tail(1)
-        # The forecast starts at the last reported point, so that the two lines join.
-        point, low, high = (
-            pd.concat([last, forecast[f"{rate}{end}"]]) for end in ("", "_low", "_high")
-        )
-        marks: list[Line | Shade] = [
-            Line("Reported", recent.index, recent[rate], colour),
-            Line("Forecast", point.index, point, colour, low=low, high=high, style="dashed"),
+        past, colour = recent[rate], RATE_COLOURS[rate]
+        marks = [
+            Line("Reported", past.index, past, colour),
+            projected_line("Forecast", past, forecast, colour, "dashed"),
         ]
         panels.append(Panel(marks, title=rate_title(rate, book)))
     ahead = duration(len(forecast), book)
@@ -170,16 +167,11 @@ def _history_chart(book: Portfolio) -> Chart:
 
 
 def _forecast_table(book: Portfolio, forecast: pd.DataFrame) -> Table:
-    ends = {"": "", "_low": ", low", "_high": ", high"}
-    names = {
-        f"{rate}{suffix}": f"{RATE_LABELS[rate]}{words}"
-        for rate in _reported_rates(book)
-        for suffix, words in ends.items()
-    }
+    names = with_ends({rate: RATE_LABELS[rate] for rate in _reported_rates(book)})
     return Table(
         "Forecast rates",
         forecast[list(names)].rename(columns=names).rename_axis(book.period_name.capitalize()),
         percent,
-        caption="Shares of loans, with the ends of a 90% band. Charge-offs are each "
+        caption="Shares of loans, with the ends of a 90% range. Charge-offs are each "
         f"{book.period_name}'s, over the loans at its start.",
     )

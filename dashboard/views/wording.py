@@ -1,10 +1,14 @@
 """The words that views share for rates, moves and lengths of time."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from dashboard import formats
 from estimation import Portfolio
 from estimation.states import state_label
+
+Label = Callable[[str], str]
 
 PRESET_LABELS = {"scaled": "Scaled to the data", "paper": "Paper's preset"}
 RATE_LABELS = {
@@ -35,8 +39,8 @@ def in_sentence(state: str) -> str:
     return f"'{label}'" if label == state else label[0].lower() + label[1:]
 
 
-def with_state_labels(matrix: pd.DataFrame) -> pd.DataFrame:
-    return matrix.rename(index=state_label, columns=state_label).rename_axis("From", columns=None)
+def with_state_labels(matrix: pd.DataFrame, label: Label = state_label) -> pd.DataFrame:
+    return matrix.rename(index=label, columns=label).rename_axis("From", columns=None)
 
 
 def duration(periods: int, book: Portfolio) -> str:

@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from estimation.errors import InputError
-
-Array = NDArray[np.float64]
+from estimation.result import Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimation.continuous.generator import Array, Generator, labelled_generator, with_diagonal
+from estimation.continuous.generator import Generator, labelled_generator, with_diagonal
 from estimation.continuous.panel import Panel
+from estimation.result import Array
 
 Mask = NDArray[np.bool_]
 

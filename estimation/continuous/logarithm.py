@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from estimation.continuous.generator import Array, Generator, labelled_generator, with_diagonal
+from estimation.continuous.generator import Generator, labelled_generator, with_diagonal
 from estimation.errors import InputError
+from estimation.result import Array
 
 Repair = Literal["diagonal", "weighted"]
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimation.continuous.generator import Array
 from estimation.errors import EstimationError, InputError
+from estimation.result import Array
 
 _TINY = 1e-300
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.continuous.generator import Array, Generator, exponential_and_integral
+from estimation.continuous.generator import Generator, exponential_and_integral
+from estimation.result import Array
 
 TOTAL = "total"
 

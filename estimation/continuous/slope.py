@@ -5,8 +5,9 @@ from itertools import accumulate
 import numpy as np
 import pandas as pd
 
-from estimation.continuous.generator import Array, Generator, labelled_generator
+from estimation.continuous.generator import Generator, labelled_generator
 from estimation.errors import EstimationError
+from estimation.result import Array
 
 DEGREE = 5
 # The paper's span. Over a longer one, a quintic no longer follows the first periods' curvature.

@@ -10,10 +10,10 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.macro.variables import variable
+from estimation.periods import QUARTERS_A_YEAR
 from estimation.result import Array
 
 MAX_LAG = 12
-YEAR = 4
 
 
 def _earlier(values: Array, quarters: int) -> Array:
@@ -23,7 +23,7 @@ def _earlier(values: Array, quarters: int) -> Array:
 
 
 def _average(values: Array) -> Array:
-    return np.mean([_earlier(values, ago) for ago in range(YEAR)], axis=0)
+    return np.mean([_earlier(values, ago) for ago in range(QUARTERS_A_YEAR)], axis=0)
 
 
 def _growth(values: Array, quarters: int) -> Array:
@@ -42,8 +42,8 @@ class Transform:
 TRANSFORMS = {
     "level": Transform("level", lambda x: x),
     "average": Transform("four-quarter average", _average),
-    "growth": Transform("% growth over a year", lambda x: _growth(x, YEAR)),
-    "difference": Transform("change over a year", lambda x: x - _earlier(x, YEAR)),
+    "growth": Transform("% growth over a year", lambda x: _growth(x, QUARTERS_A_YEAR)),
+    "difference": Transform("change over a year", lambda x: x - _earlier(x, QUARTERS_A_YEAR)),
     "quarter_growth": Transform("% growth over a quarter", lambda x: _growth(x, 1)),
     "quarter_difference": Transform("change over a quarter", lambda x: x - _earlier(x, 1)),
 }

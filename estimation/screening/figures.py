@@ -7,11 +7,10 @@ on another's, so a system can be cut into batches at will.
 import numpy as np
 import pandas as pd
 
+from estimation.periods import QUARTERS_A_YEAR
 from estimation.portfolio import RATES
 from estimation.screening.score import MIX
 from estimation.states import CURRENT, MERGED_STATES, NONCURRENT, PAST_DUE_30_89
-
-YEAR = 4
 
 _CARRIED = (
     "name",
@@ -32,7 +31,7 @@ def bank_figures(panel: pd.DataFrame, as_of: pd.Period, category: str = "total")
     latest = panel[age == 0].set_index("cert")
     known = (age >= 0) & panel["cert"].isin(latest.index).to_numpy()
     bank = latest.index.get_indexer(panel["cert"][known])
-    length = max(age[known].max(initial=0), YEAR) + 1
+    length = max(age[known].max(initial=0), QUARTERS_A_YEAR) + 1
 
     def history(column: str) -> np.ndarray:
         values = np.full((len(latest), length), np.nan)
@@ -44,18 +43,19 @@ def bank_figures(panel: pd.DataFrame, as_of: pd.Period, category: str = "total")
     loans = stocks.sum(axis=-1)
     loans[~(loans > 0)] = np.nan
     moved = np.isfinite(loans[:, 1:] + loans[:, :-1]) & ~left_out[:, 1:]
-    recent_rates = (charge_offs[:, 1:] / loans[:, :-1])[:, -YEAR:]
-    recent_income = panel[known & (age < YEAR)].groupby("cert")["operating_income"]
+    recent_rates = (charge_offs[:, 1:] / loans[:, :-1])[:, -QUARTERS_A_YEAR:]
+    recent_income = panel[known & (age < QUARTERS_A_YEAR)].groupby("cert")["operating_income"]
 
     figures = latest[[*_CARRIED, *latest.filter(like=MIX)]].assign(
         capital=latest["tier1_capital"].fillna(latest["equity"]),
         capital_is_equity=latest["tier1_capital"].isna() & latest["equity"].notna(),
         past_due_rate=latest[PAST_DUE_30_89] / loans[:, -1],
         noncurrent_rate=latest[NONCURRENT] / loans[:, -1],
-        noncurrent_rate_year_ago=stocks[:, -1 - YEAR, -1] / loans[:, -1 - YEAR],
-        charge_off_rate=np.where(moved[:, -YEAR:], recent_rates, np.nan).sum(axis=1),
+        noncurrent_rate_year_ago=stocks[:, -1 - QUARTERS_A_YEAR, -1]
+        / loans[:, -1 - QUARTERS_A_YEAR],
+        charge_off_rate=np.where(moved[:, -QUARTERS_A_YEAR:], recent_rates, np.nan).sum(axis=1),
         # The middle quarter, so that one write-down of goodwill is not taken for a way of life.
-        operating_income=YEAR * recent_income.median().reindex(latest.index),
+        operating_income=QUARTERS_A_YEAR * recent_income.median().reindex(latest.index),
         transitions=moved.sum(axis=1),
         reports_charge_offs=np.isfinite(charge_offs).any(axis=1),
         **_projections(stocks, charge_offs, left_out, category),
@@ -68,7 +68,9 @@ def _projections(
 ) -> dict[str, np.ndarray]:
     from estimation.flow import forecast_many
 
-    forecasts = forecast_many(stocks, charge_offs, YEAR, left_out=left_out, category=category)
+    forecasts = forecast_many(
+        stocks, charge_offs, QUARTERS_A_YEAR, left_out=left_out, category=category
+    )
     rates = dict(zip(RATES, np.moveaxis(forecasts.rates, -1, 0), strict=True))
     return {
         "default_probability": forecasts.default_probability,

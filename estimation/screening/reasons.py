@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.screening.figures import YEAR
+from estimation.periods import QUARTERS_A_YEAR
 from estimation.screening.score import CAPITAL_BASIS, LOAN_BASIS, PARTS, SEVERITY
 
 # Below these scores, naming a bank's largest weakness would only mislead.
@@ -43,7 +43,7 @@ def data_notes(banks: pd.DataFrame) -> pd.Series:
     """What weakens a scored bank's figures; empty where nothing does."""
     findings = {
         "Under a year of history, so the projection rests on the priors.": (
-            banks["transitions"] < YEAR
+            banks["transitions"] < QUARTERS_A_YEAR
         ),
         "Loans jumped or fell this quarter, as in a merger or sale.": banks["merger"],
         "No charge-offs reported, so their rate is the prior's.": ~banks["reports_charge_offs"],

@@ -6,26 +6,27 @@ from typing import Any
 import pandas as pd
 
 from estimation.errors import EstimationError
+from estimation.periods import QUARTERS_A_YEAR
 from estimation.plain_layout import BUFFERS, FLOWS
 from estimation.portfolio import Portfolio
 from estimation.stress.strain import TEST_QUARTERS
 
-_YEAR = 4
-
 
 def in_quarters(book: Portfolio) -> Portfolio:
     """The book by quarter, up to the last whole one in which it has loans."""
-    if book.periods_per_year < _YEAR:
+    if book.periods_per_year < QUARTERS_A_YEAR:
         raise EstimationError(
             "A stress test runs quarter by quarter, but this book is reported yearly; give "
             "quarterly or monthly figures."
         )
-    is_quarter_end = book.periods.month % 3 == 0 if book.periods_per_year > _YEAR else True
+    is_quarter_end = (
+        book.periods.month % 3 == 0 if book.periods_per_year > QUARTERS_A_YEAR else True
+    )
     ends = book.periods[(book.loans > 0).to_numpy() & is_quarter_end]
     if ends.empty:
         raise EstimationError("This book has no loans at any quarter's end; widen the window.")
     book = book.between(None, ends[-1])
-    return book if book.periods_per_year == _YEAR else _from_months(book)
+    return book if book.periods_per_year == QUARTERS_A_YEAR else _from_months(book)
 
 
 def _from_months(book: Portfolio) -> Portfolio:

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from estimation.periods import QUARTERS_A_YEAR
 from estimation.portfolio import Portfolio
 from estimation.result import Array
 from estimation.stress.strain import TEST_QUARTERS
 
-_YEAR = 4
 _WEIGHT_OF_RECENT = 0.75
 
 
@@ -38,7 +38,7 @@ class Recoveries:
             "lost": book.rates["charge_off_rate"],
         }
         both = pd.DataFrame(shares).dropna().clip(lower=0)
-        recent = both["back"].reindex(book.periods[-_YEAR:]).mean()
+        recent = both["back"].reindex(book.periods[-QUARTERS_A_YEAR:]).mean()
         if pd.isna(recent):
             return None
         back, lost = both.sum()

@@ -15,13 +15,13 @@ import pandas as pd
 
 from estimation.flow import DRIVERS
 from estimation.macro import pandemic
+from estimation.periods import QUARTERS_A_YEAR
 from estimation.result import Array
 from estimation.stress.strain import JOB_LOSSES, WEAK_GROWTH
 
 LEAST_QUARTERS = 40
 Origin = Literal["own", "blend", "industry"]
 
-_YEAR = 4
 _SPANS = (4, 8)
 # The prior shares an effect among strains that move together, and tempers a short record.
 _PRIOR_SD = 0.2
@@ -98,7 +98,7 @@ def lack_of_history(drivers: pd.DataFrame, strains: pd.DataFrame) -> str | None:
     quarters = drivers.dropna(how="all").index
     if len(quarters) < LEAST_QUARTERS:
         return f"has {len(quarters)} usable quarters, and {LEAST_QUARTERS} are needed"
-    yearly = strains.rolling(_YEAR).mean().reindex(quarters[_YEAR - 1 :])
+    yearly = strains.rolling(QUARTERS_A_YEAR).mean().reindex(quarters[QUARTERS_A_YEAR - 1 :])
     # A history that opens in a downturn shows only the recovery.
     worsened = yearly.where(yearly - yearly.cummin() >= _ONSET).max()
     if not any(worsened[name] > least for name, least in _DOWNTURN.items() if name in worsened):
@@ -115,8 +115,12 @@ def fit_sensitivities(
     spreads = (
         prior.covariance if prior else np.tile(_PRIOR_SD**2 * np.eye(size), (len(DRIVERS), 1, 1))
     )
-    causes = _changes(strains.rolling(_YEAR).mean().reindex(drivers.index))
-    yearly = drivers.rolling(_YEAR, min_periods=_YEAR - 1).mean().where(drivers.notna())
+    causes = _changes(strains.rolling(QUARTERS_A_YEAR).mean().reindex(drivers.index))
+    yearly = (
+        drivers.rolling(QUARTERS_A_YEAR, min_periods=QUARTERS_A_YEAR - 1)
+        .mean()
+        .where(drivers.notna())
+    )
     # A driver that is often zero for a whole year says nothing about proportional changes.
     yearly.loc[:, (yearly == 0).sum() > yearly.count() / 5] = np.nan
     effects = _changes(np.log(yearly + _FLOOR * yearly.mean()))

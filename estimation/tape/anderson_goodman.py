@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.tape.counts import Array
+from estimation.result import Array
 
 _SMALLEST_EXPECTED = 1.0
 

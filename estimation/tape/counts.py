@@ -7,12 +7,11 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from estimation.errors import InputError
 from estimation.periods import period_name, periods_per_year
+from estimation.result import Array
 
-Array = NDArray[np.float64]
 Weight = Literal["count", "balance"]
 
 UNKNOWN = -1

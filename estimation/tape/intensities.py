@@ -10,7 +10,8 @@ from estimation.continuous.likelihood import fit_em, fit_likelihood
 from estimation.continuous.panel import Panel
 from estimation.continuous.size import LendingProcess
 from estimation.continuous.slope import fit_slope, lending_slope
-from estimation.tape.counts import Array, TapeCounts, Weight, tabulate
+from estimation.result import Array
+from estimation.tape.counts import TapeCounts, Weight, tabulate
 from estimation.tape.matrix import count_matrix, matrix_over
 from estimation.tape.states import PAID_DOWN_UNDER_HALF, PAYDOWNS, SCHEDULED_PRINCIPAL, VANISHED
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from estimation.errors import InputError
-from estimation.result import tails
+from estimation.result import Array, tails
 from estimation.states import CHARGED_OFF
-from estimation.tape.counts import Array, TapeCounts, Weight, tabulate
+from estimation.tape.counts import TapeCounts, Weight, tabulate
 
 
 def count_matrix(counts: pd.DataFrame, exits: tuple[str, ...] = ()) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from estimation.errors import RollwatchError
+from estimation.errors import RollwatchError, first_few
 from fdic_client.api import filters, replies
 from fdic_client.api.bankfind import BANK_FIELDS, BankFind
 from fdic_client.api.paging import SUMS_PER_REQUEST, all_records, quarterly_sums
@@ -95,7 +95,7 @@ class _Survey:
         sums = self._sums(filters.members_of(ALL_BANKS), *amounts)
         unknown = [name for name in amounts if f"sum_{name}" not in sums]
         if unknown:
-            return False, f"The service does not know {_some(unknown)}."
+            return False, f"The service does not know {first_few(unknown)}."
         return True, f"The service knows all {len(amounts)} amounts that are asked for."
 
     def paging(self) -> Answer:
@@ -118,7 +118,7 @@ class _Survey:
         sums, rows = self._sums(filters.members_of(ALL_BANKS), *fields), self._filers
         wrong = [name for name in fields if sums.get(f"sum_{name}") != rows[name].sum()]
         if wrong:
-            return False, f"The sums of {_some(wrong)} are not those of the banks' own rows."
+            return False, f"The sums of {first_few(wrong)} are not those of the banks' own rows."
         return True, f"{len(fields)} sums in one request equal those of {len(rows):,} banks' rows."
 
     def commercial_banks(self) -> Answer:
@@ -143,7 +143,7 @@ class _Survey:
         search = self._client.search
         missed = [name for name, cert in wanted.items() if cert not in set(search(name)["cert"])]
         if missed:
-            return False, f"A search by name does not find {_some(missed)}."
+            return False, f"A search by name does not find {first_few(missed)}."
         return True, "An open bank and a closed one are found by name."
 
     def mergers(self) -> Answer:
@@ -186,9 +186,8 @@ class _Survey:
         used = sums[sums.index // 10_000 >= FIRST_YEAR_OF_30_89]
         late = [key for name, key in fields.items() if not (used[name] > 0).all()]
         if late:
-            return False, f"Some quarter since {FIRST_YEAR_OF_30_89} has none for {_some(late)}."
+            return (
+                False,
+                f"Some quarter since {FIRST_YEAR_OF_30_89} has none for {first_few(late)}.",
+            )
         return True, f"Each property type has them in every quarter since {FIRST_YEAR_OF_30_89}."
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if names[8:] else "")

@@ -5,7 +5,7 @@ import pandas as pd
 from estimation.errors import InputError, SourceError
 from fdic_client.api.paging import Records
 from fdic_client.call_reports.fields import standard_table
-from fdic_client.categories import API_FIELDS, SMALL_BANK_FARM
+from fdic_client.categories import ALSO_NEEDED, API_FIELDS, SMALL_BANK_FARM
 
 INSTITUTION_FIELDS = ("CERT", "NAME", "CITY", "STALP", "ACTIVE", "ASSET", "ENDEFYMD")
 MERGER_FIELDS = ("EFFDATE", "OUT_CERT", "OUT_INSTNAME", "CHANGECODE")
@@ -31,12 +31,8 @@ def reports_table(records: Records) -> pd.DataFrame:
 
 def sum_fields(category: str) -> tuple[str, ...]:
     """The fields to sum for a group's book of one loan type."""
-    extra = {
-        "total": tuple(_ON_ALL_ASSETS.values()),
-        "agricultural": SMALL_BANK_FARM.names,
-        "other_consumer": ("LNCON", "LNCRCD", "LNAUTO"),
-    }
-    names = (*API_FIELDS[category].names, *_NEVER_ZERO, *extra.get(category, ()))
+    wider = _ON_ALL_ASSETS.values() if category == "total" else ()
+    names = (*API_FIELDS[category].names, *_NEVER_ZERO, *wider, *ALSO_NEEDED.get(category, ()))
     return tuple(dict.fromkeys(names))
 
 

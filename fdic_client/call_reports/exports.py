@@ -19,7 +19,7 @@ from fdic_client.call_reports.fields import (
 )
 from fdic_client.limits import MAX_TABLE_BYTES, require_size
 from fdic_client.tables import DataFile, Source, Table, file_kind, peek_columns, read_tables
-from fdic_client.tables.sources import open_source, source_name
+from fdic_client.tables.sources import is_hidden, open_source, source_name
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".parquet", ".xlsx", ".xls", ".ods")
 # Every filer since 1984, with 60 fields.
@@ -81,8 +81,7 @@ def _members(source: Source) -> Iterator[DataFile]:
 
 
 def _is_table_name(name: str, *other_suffixes: str) -> bool:
-    is_hidden = name.startswith((".", "~$"))
-    return name.lower().endswith((*_TABLE_SUFFIXES, *other_suffixes)) and not is_hidden
+    return name.lower().endswith((*_TABLE_SUFFIXES, *other_suffixes)) and not is_hidden(name)
 
 
 def _fields_in(file: Source) -> frozenset[str]:

@@ -17,6 +17,7 @@ from estimation.errors import RollwatchError
 from fdic_client.catalog.recognition import Kind, recognise
 from fdic_client.catalog.source import Source
 from fdic_client.system.ffiec import is_ffiec
+from fdic_client.tables.sources import is_hidden
 
 MAX_FILES = 2_000
 MAX_DEPTH = 4
@@ -115,7 +116,7 @@ def _walk(root: Path) -> Iterator[tuple[Path, Stamp]]:
 
 def _marks(folder: Path, names: list[str]) -> Iterator[Mark]:
     for name in sorted(names):
-        if name.lower().endswith(_SUFFIXES) and not name.startswith((".", "~$")):
+        if name.lower().endswith(_SUFFIXES) and not is_hidden(name):
             with suppress(OSError):
                 status = (folder / name).stat()
                 yield name, status.st_size, status.st_mtime_ns

@@ -58,6 +58,11 @@ def source_name(source: Source) -> str:
     return " ".join(name.split())[:120] or "The file"
 
 
+def is_hidden(name: str) -> bool:
+    """A dot file, or the lock that Excel keeps beside an open workbook."""
+    return name.startswith((".", "~$"))
+
+
 def source_size(source: Source) -> int:
     with open_source(source) as stream:
         return stream.seek(0, os.SEEK_END)

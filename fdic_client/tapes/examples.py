@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimation.tape.states import LIVE_STATES
 
-TAPE_STATES = (*LIVE_STATES, "repaid", "charged_off", "sold")
+# From each live state to the same four, then to repaid, charged off and sold.
 TAPE_MATRIX = np.array(
     [
         [0.972, 0.016, 0.000, 0.000, 0.0115, 0.000, 0.0005],

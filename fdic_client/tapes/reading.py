@@ -9,11 +9,12 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from estimation.errors import AmbiguityError, InputError, SourceError
+from estimation.errors import AmbiguityError, InputError, SourceError, first_few
 from estimation.portfolio import Portfolio
 from estimation.tape.counts import TapeCounts
 from estimation.tape.coverage import Coverage, interest_coverage
 from fdic_client.tables import DataFile, Source, peek_columns
+from fdic_client.tables.sources import is_hidden
 from fdic_client.tapes.columns.guess import guess_columns
 from fdic_client.tapes.columns.headings import headed_as
 from fdic_client.tapes.columns.mapping import Corrections, TapeMapping
@@ -150,15 +151,14 @@ def _listed(sources: Sources) -> list[Source | PlainFile]:
 
 
 def files_in(folder: Path) -> list[Path]:
-    visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    visible = (path for path in folder.iterdir() if not is_hidden(path.name))
     return sorted(path for path in visible if path.is_file())
 
 
 def _name(sources: Sources) -> str:
     if not isinstance(sources, Sequence) or isinstance(sources, str):
         return name_of(sources)
-    more = f" and {len(sources) - 1} more" if len(sources) > 1 else ""
-    return name_of(sources[0]) + more
+    return first_few(list(map(name_of, sources)), 1)
 
 
 def _lead(parts: Iterable[Part]) -> tuple[Part, TapeMapping]:
@@ -180,9 +180,7 @@ def _has_columns(part: Part, mapping: TapeMapping) -> bool:
 
 
 def _unread_note(names: Sequence[str]) -> tuple[str, ...]:
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    note = f"Not read: {'; '.join(names[:5])}{more}."
-    return (note,) if names else ()
+    return (f"Not read: {first_few(names, 5, '; ')}.",) if names else ()
 
 
 def _count(

@@ -67,3 +67,9 @@ def test_another_book_drops_only_the_settings_that_it_cannot_use():
     app.selectbox(key="setting-book").set_value("pinnacle").run()
     assert errors(app) == []
     assert set(app.query_params) == {"v", "book", "category", "method", "seed"}
+
+
+def test_a_break_date_outside_the_next_book_is_dropped():
+    app = opened("data", book="sim:all", category="total", break_date="2015Q1")
+    app.selectbox(key="setting-book").set_value("pinnacle").run()
+    assert "break_date" not in app.query_params

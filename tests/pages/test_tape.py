@@ -31,3 +31,10 @@ def test_a_tape_that_is_not_here_says_so_and_the_picker_stays():
     assert "does not hold that tape" in errors(app)[0]
     app.selectbox(key="setting-tape").set_value("'sim:firms'").run()
     assert errors(app) == []
+
+
+def test_a_tapes_totals_open_without_the_last_books_settings():
+    app = opened("tape", pool_support="1e5,2e5", break_date="2003Q1", seed="5")
+    next(b for b in app.button if b.label == "Open the totals as a book").click().run()
+    assert errors(app) == []
+    assert set(app.query_params) == {"v", "book", "category", "method", "seed"}

@@ -10,6 +10,7 @@ from dashboard.inputs import catalog
 from dashboard.results import book_id, in_window, states_in_any_model, whole_book
 from dashboard.ui import widgets
 from dashboard.ui.address import read_address, update
+from dashboard.ui.draw import refuse
 from dashboard.ui.text import as_markdown
 from estimation import Portfolio, RollwatchError
 from fdic_client.categories import category_label
@@ -68,6 +69,8 @@ def _misfits(analysis: Analysis, book: Portfolio) -> Iterator[str]:
         book.between(analysis.start, analysis.end)
     except RollwatchError:
         yield from ("start", "end")
+    if analysis.break_date and analysis.break_date not in book.periods.astype(str):
+        yield "break_date"
     if analysis.named_states and not analysis.named_states <= states_in_any_model(book):
         yield from ("absorbing", "impossible", "prior")
 
@@ -100,7 +103,7 @@ def _find_bank() -> None:
         with st.spinner("Searching"):
             matches = catalog().search(typed, limit=_MATCHES_SHOWN + 1)
     except RollwatchError as error:
-        st.error(as_markdown(str(error)))
+        refuse(error)
         return
     with st.container(key="matches", gap="xsmall"):
         for entry in matches[:_MATCHES_SHOWN]:
@@ -127,7 +130,8 @@ def _pick_window(analysis: Analysis, book: Portfolio) -> None:
             analysis,
             "start",
             "From",
-            _default_in_place(periods, str(usual[0]), analysis.start),
+            periods,
+            usual=str(usual[0]),
             help="The first period used. It starts where the data become comparable.",
         )
     with right:
@@ -135,13 +139,7 @@ def _pick_window(analysis: Analysis, book: Portfolio) -> None:
             analysis,
             "end",
             "To",
-            _default_in_place(dict(reversed(periods.items())), str(usual[-1]), analysis.end),
+            dict(reversed(periods.items())),
+            usual=str(usual[-1]),
             help="The last period used. Forecasts start here and use nothing later.",
         )
-
-
-def _default_in_place(
-    periods: dict[str, str], default: str, chosen: str | None
-) -> dict[str | None, str]:
-    """The default period stands for "not set", so that a link to it follows new data."""
-    return {None if p == default != chosen else p: label for p, label in periods.items()}

@@ -27,7 +27,7 @@ def driver_controls(analysis: Analysis) -> None:
             analysis,
             "trials",
             "Bootstrap trials",
-            help="Resamples behind the supports, the intervals and the comparison of estimators.",
+            help="Resamples behind the supports, the ranges and the comparison of estimators.",
             step=1_000,
         )
 

@@ -68,10 +68,8 @@ def _pick_history(analysis: Analysis) -> None:
         analysis,
         "macro",
         "History",
-        {
-            None if name == usual != analysis.macro else name: history_label(name)
-            for name in offered
-        },
+        {name: history_label(name) for name in offered},
+        usual=usual,
         help="The past path of the economy. Files in the server's data folder are listed here.",
         resets=_TIED_TO_HISTORY,
     )

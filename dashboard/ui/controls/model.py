@@ -156,9 +156,7 @@ def _computation(analysis: Analysis, options: dict[str, Any]) -> None:
         help = "Automatic uses the paper's integration where it keeps enough draws, else MCMC."
         widgets.select(analysis, "sampler", "Sampler", _SAMPLERS, help=help)
     if "draws" in options:
-        help = (
-            "The number of simulated matrices behind each interval. More are steadier but slower."
-        )
+        help = "The number of simulated matrices behind each range. More are steadier but slower."
         widgets.number(analysis, "draws", "Draws", help=help, step=500, placeholder="Automatic")
     help = "The same seed always gives the same draws, so a link shows the same numbers."
     widgets.number(analysis, "seed", "Seed", help=help, step=1)

@@ -6,6 +6,7 @@ from dashboard import formats
 from dashboard.analysis import Analysis
 from dashboard.results import open_book
 from dashboard.ui import widgets
+from dashboard.ui.controls.horizons import forecast_control
 from dashboard.views.macro_data import macro_history
 from estimation import RollwatchError
 from estimation.macro.terms import MAX_LAG, Term
@@ -46,13 +47,7 @@ def regime_controls(analysis: Analysis) -> None:
         help="Automatic uses GDP growth where it belongs with the book and had a slump in the "
         "window, and otherwise the book's own noncurrent rate.",
     )
-    widgets.segments(
-        analysis,
-        "forecast_years",
-        "Simulate ahead",
-        {1: "1 year", 2: "2 years", 3: "3 years"},
-        help="How far the simulated paths reach.",
-    )
+    forecast_control(analysis)
     widgets.several(
         analysis,
         "covariates",

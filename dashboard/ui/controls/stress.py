@@ -78,14 +78,14 @@ def _pick(analysis: Analysis, role: choices.Role, help: str) -> None:
     chosen, sources, usual = getattr(analysis, role), list(choices.STYLISED), None
     with suppress(RollwatchError):
         sources, usual = choices.offered(analysis), choices.usual(analysis, role)
-    options = {
-        None if name == usual != chosen else name: choices.scenario_label(name)
-        for name in filter(None, [usual, *sources, chosen])
-    }
+    names = filter(None, [usual, *sources, chosen])
+    options: dict[str | None, str] = {name: choices.scenario_label(name) for name in names}
     if usual is None and chosen is None:
         options[None] = "The usual one"
     resets = _CHANGES if role == "scenario" else ()
-    widgets.select(analysis, role, role.capitalize(), options, help=help, resets=resets)
+    widgets.select(
+        analysis, role, role.capitalize(), options, help=help, resets=resets, usual=usual
+    )
 
 
 def _editor(analysis: Analysis, test: StressTest | None) -> None:

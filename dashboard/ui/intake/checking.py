@@ -6,14 +6,13 @@ from typing import Any
 import streamlit as st
 
 from dashboard.analysis import Analysis
-from dashboard.blocks import Finding, Heading, Refusal, Subject, Text
+from dashboard.analysis.book import TIED_TO_BOOK
+from dashboard.blocks import Finding, Heading, Subject, Text
 from dashboard.site import HOME
-from dashboard.ui.draw import show
-from dashboard.ui.intake.choosing import BOOK_SETTINGS
+from dashboard.ui.draw import refuse, show
 from dashboard.ui.intake.corrections import Corrections
 from dashboard.ui.intake.draft import Draft, set_draft
 from dashboard.ui.navigation import go_to
-from dashboard.ui.text import as_markdown
 from dashboard.ui.uploads import CONFIDENTIAL
 from dashboard.ui.widgets import defaults
 from dashboard.views.data.book import book_blocks
@@ -33,7 +32,7 @@ def check_draft(draft: Draft, analysis: Analysis) -> None:
         else:
             _check_published(draft, analysis)
     except RollwatchError as error:
-        show([Refusal(str(error))])
+        refuse(error)
         with st.container(horizontal=True):
             st.button("Choose another file", key="another", on_click=set_draft, args=(None,))
             if draft.mapping != ColumnMapping():
@@ -47,7 +46,7 @@ def _check_own(draft: Draft, analysis: Analysis) -> None:
         _announce(draft, found.book)
         if found.refusal:
             text = str(found.refusal)
-            show([Refusal(f"{text[:-1]}, or say which below." if found.question else text)])
+            refuse(f"{text[:-1]}, or say which below." if found.question else text)
             corrections.ask_question()
     _decide(draft, analysis, found.book, {"mapping": found.mapping.to_json()})
     corrections.draw()
@@ -115,8 +114,8 @@ def _decide(
         if is_replaced and draft.replaces:
             store.delete_upload(draft.replaces)
     except RollwatchError as error:
-        st.error(as_markdown(str(error)), icon=":material/block:")
+        refuse(error)
         return
     set_draft(None)
-    changes = defaults(*BOOK_SETTINGS) | {"book": upload, "category": book.category}
+    changes = defaults(*TIED_TO_BOOK) | {"book": upload, "category": book.category}
     go_to(HOME, analysis.changed(**changes))

@@ -6,8 +6,10 @@ from functools import partial
 import streamlit as st
 
 from dashboard.analysis import Analysis
+from dashboard.analysis.book import TIED_TO_BOOK
 from dashboard.analysis.link import from_link
 from dashboard.site import HOME, PAGES
+from dashboard.ui.draw import refuse
 from dashboard.ui.intake.draft import Draft, set_draft
 from dashboard.ui.navigation import go_to
 from dashboard.ui.text import as_markdown
@@ -20,11 +22,6 @@ from fdic_client.own_files import TEMPLATES, ColumnMapping
 from fdic_client.tables import DataFile
 
 _FILES_OPENED = "saved-analyses-opened"
-# Settings that only make sense for the book they were chosen for.
-BOOK_SETTINGS = (
-    *("category", "start", "end", "pin", "peers"),
-    *("absorbing", "impossible", "prior", "pool_support", "pool_prior"),
-)
 
 
 def choose_file() -> None:
@@ -61,7 +58,7 @@ def stored_upload(analysis: Analysis) -> None:
                 args=(upload,),
                 help="Correct the mapping, or choose another book in the same file.",
             )
-        delete_control(ids[0], "book", BOOK_SETTINGS)
+        delete_control(ids[0], "book", TIED_TO_BOOK)
 
 
 def _upload() -> None:
@@ -84,7 +81,7 @@ def _upload() -> None:
             st.session_state[_FILES_OPENED] = st.session_state.get(_FILES_OPENED, 0) + 1
             go_to(saved.page if saved.page in PAGES else HOME, analysis)
     except RollwatchError as error:
-        st.error(as_markdown(str(error)), icon=":material/block:")
+        refuse(error)
     else:
         set_draft(Draft(file))
         st.rerun()

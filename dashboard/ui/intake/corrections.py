@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.ui.intake.draft import Draft
 from dashboard.ui.text import as_markdown
 from dashboard.views.data.reading import FIGURE_LABELS
+from estimation.errors import first_few
 from estimation.states import state_label
 from fdic_client.own_files import FIGURES, ColumnMapping, Preview
 
@@ -148,8 +149,7 @@ class Corrections:
                 )
             self._figures("charge_offs", "repaid", "total")
         if unused := list(self._found.unused):
-            others = f" and {len(unused) - 8:,} more" if unused[8:] else ""
-            st.caption(as_markdown(f"Not used: {', '.join(unused[:8])}{others}."))
+            st.caption(as_markdown(f"Not used: {first_few(unused)}."))
 
     def _figures(self, *figures: str) -> None:
         options = {"": "Not in the file", **_named(self._found.columns)}

@@ -110,9 +110,9 @@ def coefficients(model: Copod) -> Iterator[Block]:
             "A rise should mean": [*(_EXPECTED[term.sign] for term in model.terms), ""],
             "Effect of a typical rise": model.effects().reindex(found.index),
             "Maximum entropy": found["gme"],
-            "Its 90% interval": interval("gme"),
+            "Its 90% range": interval("gme"),
             "Least squares": found["ols"],
-            "Least squares' 90% interval": interval("ols"),
+            "Least squares' 90% range": interval("ols"),
         }
     )
     yield Heading("The drivers")
@@ -121,7 +121,7 @@ def coefficients(model: Copod) -> Iterator[Block]:
         table.rename_axis("Driver"),
         {"Effect of a typical rise": formats.points},
         caption="A typical rise is one standard deviation of the driver; its effect is on the "
-        "noncurrent rate, from its usual level. The intervals take the choice of drivers as given.",
+        "noncurrent rate, from its usual level. The ranges take the choice of drivers as given.",
     )
     values = term_table(model.terms, model.sample.macro, model.rates.index)
     panels = [

@@ -20,7 +20,7 @@ _SCORES: dict[str, tuple[str, formats.Format]] = {
     "no_change_p": ("p, no change", formats.p_value),
     "autoregression_ratio": ("Ratio to autoregression", formats.ratio),
     "autoregression_p": ("p, autoregression", formats.p_value),
-    "coverage": ("Inside 90% band", formats.whole_percent),
+    "coverage": ("Inside 90% range", formats.whole_percent),
 }
 
 

@@ -37,7 +37,7 @@ def histograms(estimate: Estimate) -> Chart:
     return Chart(
         f"{kind} of each rate, per {estimate.book.period_name}",
         Plot(panels, min(_COLUMNS, len(panels)), panel_height=185, show_legend=False),
-        alt=f"Histograms of {formats.counted(len(panels), 'rate')}. A table of intervals follows.",
+        alt=f"Histograms of {formats.counted(len(panels), 'rate')}. A table of ranges follows.",
         caption=caption,
     )
 

@@ -14,6 +14,7 @@ from dashboard.charts.palette import ACCENT, ALERT, GREEN, NEUTRAL
 from dashboard.formats import percent
 from dashboard.results import open_book, subject_of
 from dashboard.views.macro_data import keeps_pandemic, macro_cautions, macro_history, pandemic_shade
+from dashboard.views.projections import projected_line
 from dashboard.views.regimes import comparison
 from dashboard.views.regimes.growth import cycle_of, lag_words
 from dashboard.views.wording import RATE_LABELS, duration, rate_title
@@ -148,16 +149,12 @@ def _paths_chart(book: Portfolio, paths: RegimePaths) -> Chart:
     recent = recent.tail(_YEARS_BESIDE_PATHS * book.periods_per_year)
     panels = []
     for rate in _simulated_rates(paths):
-        ends = (paths.switching[f"{rate}{end}"] for end in ("", "_low", "_high"))
-        mean, low, high, normal, adverse = (
-            pd.concat([recent[rate].tail(1), path])
-            for path in (*ends, paths.normal[rate], paths.adverse[rate])
-        )
+        past = recent[rate]
         lines = [
-            Line("Reported", recent.index, recent[rate], NEUTRAL),
-            Line("Switching regimes", mean.index, mean, ACCENT, low=low, high=high),
-            Line("Normal throughout", mean.index, normal, GREEN, style="dotted"),
-            Line("Adverse throughout", mean.index, adverse, ALERT, style="dashed"),
+            Line("Reported", past.index, past, NEUTRAL),
+            projected_line("Switching regimes", past, paths.switching, ACCENT),
+            projected_line("Normal throughout", past, paths.normal[[rate]], GREEN, "dotted"),
+            projected_line("Adverse throughout", past, paths.adverse[[rate]], ALERT, "dashed"),
         ]
         panels.append(Panel(lines, title=rate_title(rate, book)))
     return Chart(

@@ -1,13 +1,12 @@
 """The answer: the loss, the peak in arrears, and their paths."""
 
-import pandas as pd
-
 from dashboard import formats
 from dashboard.blocks import Chart, Finding, Metric, Metrics
 from dashboard.charts import ACCENT, ALERT, NEUTRAL, Level, Line, Marker, Panel, Plot
+from dashboard.views.projections import projected_line
 from dashboard.views.stress.fitting import is_industry
 from dashboard.views.stress.running import StressRun
-from dashboard.views.stress.wording import BUFFER_LABELS, share
+from dashboard.views.stress.wording import BUFFER_LABELS, PATH_LABELS, share
 from dashboard.views.wording import rate_title
 from estimation.portfolio import RATES
 from estimation.stress import Outcome, StressTest
@@ -110,16 +109,12 @@ def paths_chart(test: StressTest) -> Chart:
         marks: list[Line | Level | Marker] = [Marker(today + TEST_QUARTERS)]
         if rate != "loss_rate":
             recent = past[rate].tail(_QUARTERS_SHOWN)
-            marks.append(Line("Actual", recent.index, recent, NEUTRAL))
+            marks.append(Line("Reported", recent.index, recent, NEUTRAL))
             if (worst := past[rate].idxmax()) < recent.index[0]:
                 marks.append(Level(past.at[worst, rate], f"Worst so far, {worst}"))
         for name, (rates, colour) in ahead.items():
-            point, low, high = (
-                pd.concat([past[rate].tail(1), rates[f"{rate}{end}"]])
-                for end in ("", "_low", "_high")
-            )
-            marks.append(Line(name, point.index, point, colour, low=low, high=high))
-        title = "Net loss so far" if rate == "loss_rate" else rate_title(rate, book)
+            marks.append(projected_line(name, past[rate], rates, colour))
+        title = PATH_LABELS[rate] if rate == "loss_rate" else rate_title(rate, book)
         panels.append(Panel(marks, title=title, y_title="Share of loans"))
     return Chart(
         "Arrears and losses, scenario beside baseline",

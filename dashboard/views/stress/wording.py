@@ -3,12 +3,14 @@
 import pandas as pd
 
 from dashboard import formats
+from dashboard.views.wording import RATE_LABELS
 from estimation.macro import pandemic
 from estimation.macro.variables import UNEMPLOYMENT, variable
 from estimation.stress import StressModel
 from estimation.stress.scenarios import as_edited
 from estimation.stress.strain import TEST_QUARTERS
 
+PATH_LABELS = {**RATE_LABELS, "loss_rate": "Net loss so far"}
 BUFFER_LABELS = {
     "allowance": "Allowance",
     "tier1_capital": "Tier 1 capital",

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from dashboard import formats
 from dashboard.blocks import Block, Chart, Details, Heading, Table, Text
 from dashboard.charts import ACCENT, ALERT, NEUTRAL, Line, Panel, Plot, Shade
+from dashboard.views.projections import projected_line, with_ends
 from dashboard.views.stress.running import StressRun
-from dashboard.views.stress.wording import depth
-from dashboard.views.wording import RATE_LABELS
+from dashboard.views.stress.wording import PATH_LABELS, depth
 from estimation.macro.variables import variable
 from estimation.stress import StressTest
 from estimation.stress.strain import STRAINS
@@ -29,13 +28,12 @@ def scenario(run: StressRun, pandemic_shade: list[Shade]) -> Iterator[Block]:
     panels, shaded = [], [Shade(shade.start, shade.end) for shade in pandemic_shade]
     for name, past in history.items():
         known = variable(str(name))
-        marks: list[Line | Shade] = [*shaded, Line("Actual", past.index, past, NEUTRAL)]
-        for label, outcome, colour in (
-            ("Baseline", test.baseline, ACCENT),
-            ("Scenario", test.stressed, ALERT),
-        ):
-            path = pd.concat([past.tail(1), outcome.scenario[name]])
-            marks.append(Line(label, path.index, path, colour))
+        marks: list[Line | Shade] = [
+            *shaded,
+            Line("Reported", past.index, past, NEUTRAL),
+            projected_line("Baseline", past, test.baseline.scenario, ACCENT),
+            projected_line("Scenario", past, test.stressed.scenario, ALERT),
+        ]
         panels.append(Panel(marks, title=known.label, y_title=known.unit, y_axis="number"))
     yield Heading("The scenario")
     yield Text(f"Within nine quarters, {summary}. The baseline is '{run.baseline}'.")
@@ -88,13 +86,8 @@ def _transitions(test: StressTest) -> Iterator[Block]:
 
 
 def _quarters(test: StressTest) -> Iterator[Block]:
-    labels = {**RATE_LABELS, "loss_rate": "Net loss so far"}
-    ends = {"": "", "_low": ", low", "_high": ", high"}
-    names = {
-        rate + end: label + words for rate, label in labels.items() for end, words in ends.items()
-    }
     for title, outcome in (("Scenario", test.stressed), ("Baseline", test.baseline)):
-        rates = outcome.rates().dropna(axis=1, how="all").rename(columns=names)
+        rates = outcome.rates().dropna(axis=1, how="all").rename(columns=with_ends(PATH_LABELS))
         yield Table(
             f"{title}: shares of loans, with 90% ranges",
             rates.rename_axis("Quarter"),

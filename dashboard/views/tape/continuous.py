@@ -11,8 +11,9 @@ from dashboard.analysis import Analysis
 from dashboard.blocks import Block, Caution, Chart, Details, Table, Text, Working
 from dashboard.cache import cached
 from dashboard.charts import Level, Line, Panel, Plot
-from dashboard.views.generator import exit_table, from_rows, intensity_tables, time_table
+from dashboard.views.generator import exit_table, intensity_tables, time_table
 from dashboard.views.tape.wording import heat_map, short_label, size_words
+from dashboard.views.wording import with_state_labels
 from estimation.continuous import Generator
 from estimation.continuous.size import TOTAL, LendingProcess
 from estimation.tape.counts import TapeCounts, Weight
@@ -47,7 +48,7 @@ def intensities(tape: TapeCounts, weight: Weight, analysis: Analysis) -> Iterato
     if generator.exits:
         yield exit_table(generator, years, per_year, short_label)
     if generator.standard_errors is not None:
-        errors = from_rows(generator.standard_errors.loc[generator.live], short_label)
+        errors = with_state_labels(generator.standard_errors.loc[generator.live], short_label)
         caption = "From the observed information. There is none for an intensity of zero."
         table = Table("Standard errors of the intensities", errors, formats.number, caption=caption)
         yield Details("Standard errors", [table])

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dashboard import formats
 from dashboard.blocks import Block, Chart, Details, Finding, Table
 from dashboard.charts import Line, Panel, Plot, state_colours
-from dashboard.views.generator import from_rows
 from dashboard.views.tape.wording import heat_map, rate_or_unknown
+from dashboard.views.wording import with_state_labels
 from estimation.tape.counts import Weight
 from estimation.tape.coverage import ABSORBING_BANDS, BANDS, Coverage
 
@@ -41,8 +41,10 @@ def view(coverage: Coverage, weight: Weight) -> Iterator[Block]:
     )
     what = "Firms moved" if weight == "count" else "Opening interest expense moved"
     tables = [
-        Table(f"Transition matrix over one {period}", from_rows(matrix, str), rate_or_unknown),
-        Table(what, from_rows(coverage.moves(weight), str), formats.number),
+        Table(
+            f"Transition matrix over one {period}", with_state_labels(matrix, str), rate_or_unknown
+        ),
+        Table(what, with_state_labels(coverage.moves(weight), str), formats.number),
         Table("Shares of interest expense", shares.rename_axis("Period"), formats.percent),
     ]
     yield Details("The same figures as tables", tables)

@@ -6,8 +6,8 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.blocks import Block, Chart, Details, Table
-from dashboard.views.generator import from_rows
 from dashboard.views.tape.wording import heat_map, rate_or_unknown, short_label
+from dashboard.views.wording import with_state_labels
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.matrix import one_year_default, tape_interval, tape_matrix
 from estimation.tape.states import tape_label
@@ -17,7 +17,7 @@ def view(tape: TapeCounts, weight: Weight) -> Iterator[Block]:
     live, period = list(tape.live), tape.period_name
     matrix = tape_matrix(tape, weight).loc[live]
     low, high = (end.loc[live].map(formats.percent) for end in tape_interval(tape, weight))
-    caption = "Each row adds up to 100%. Under each rate is its 90% interval."
+    caption = "Each row adds up to 100%. Under each rate is its 90% range."
     if weight == "balance":
         caption += " A move weighs the loan's opening balance."
     if matrix.isna().any(axis=None):
@@ -30,13 +30,13 @@ def view(tape: TapeCounts, weight: Weight) -> Iterator[Block]:
     )
     yield _counts_table(tape, weight)
     yield Details(
-        "Rates, intervals and default probabilities as tables", list(_rate_tables(tape, weight))
+        "Rates, ranges and default probabilities as tables", list(_rate_tables(tape, weight))
     )
     yield Details(f"Counts by {period}, for tying out", [_ledger(tape)])
 
 
 def _counts_table(tape: TapeCounts, weight: Weight) -> Table:
-    counts = from_rows(tape.counts(weight).loc[list(tape.live)], short_label)
+    counts = with_state_labels(tape.counts(weight).loc[list(tape.live)], short_label)
     return Table(
         "Moves counted" if weight == "count" else "Opening balances moved",
         counts.assign(**{"All moves": counts.sum(axis=1)}),
@@ -47,7 +47,7 @@ def _counts_table(tape: TapeCounts, weight: Weight) -> Table:
 
 def _rate_tables(tape: TapeCounts, weight: Weight) -> Iterator[Table]:
     live, matrix = list(tape.live), tape_matrix(tape, weight)
-    rates = from_rows(matrix.loc[live], short_label)
+    rates = with_state_labels(matrix.loc[live], short_label)
     default = one_year_default(tape, weight)
     if default.notna().any():
         rates["Default within a year"] = default.to_numpy()
@@ -57,7 +57,7 @@ def _rate_tables(tape: TapeCounts, weight: Weight) -> Iterator[Table]:
     cells = pd.DataFrame({name: table.loc[live].stack() for name, table in columns.items()})
     sized = " By balance, a few large loans count as a small sample." if weight == "balance" else ""
     yield Table(
-        "Each rate's 90% interval",
+        "Each rate's 90% range",
         cells.dropna().rename(index=tape_label).rename_axis(["From", "To"]),
         formats.percent,
         caption="Wilson's score intervals. They take moves to be independent, so a shock common "

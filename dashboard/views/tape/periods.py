@@ -9,11 +9,12 @@ from dashboard import formats
 from dashboard.blocks import Block, Chart, Details, Table, Text
 from dashboard.charts import Level, Line, Panel, Plot
 from dashboard.charts.palette import ACCENT, NEUTRAL
-from dashboard.views.generator import from_rows
 from dashboard.views.tape.wording import move_label, rate_or_unknown, short_label
+from dashboard.views.wording import with_state_labels
+from estimation.result import Array
 from estimation.states import CHARGED_OFF
 from estimation.tape.anderson_goodman import ChiSquare, first_order, homogeneity, zero_order
-from estimation.tape.counts import Array, TapeCounts, Weight
+from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.matrix import period_matrices, smoothed, tape_matrix
 from estimation.tape.states import tape_label
 
@@ -38,7 +39,7 @@ def view(tape: TapeCounts, weight: Weight, smoothing: float) -> Iterator[Block]:
     latest = pd.DataFrame(averages[-1], tape.states, tape.states).loc[live]
     yield Table(
         f"Smoothed matrix at {tape.period_label(-1)}",
-        from_rows(latest, short_label),
+        with_state_labels(latest, short_label),
         rate_or_unknown,
     )
     yield _tests_table(tape, steady, memory)

@@ -93,7 +93,7 @@ def _chart(found: dict[str, Comparison]) -> Chart:
         "Counted rates beside estimates from totals alone",
         Plot(panels, columns=min(3, len(panels)), panel_height=200),
         alt="For the largest moves, the counted rate and each estimator's. A table has them all.",
-        caption="Whiskers are each estimator's own 90% interval.",
+        caption="Whiskers are each estimator's own 90% range.",
     )
 
 
@@ -102,7 +102,7 @@ def _scores(found: dict[str, Comparison], refusals: dict[str, str]) -> Table:
         {
             "Estimator": METHODS[method].label + ("" if one.converged else " (did not converge)"),
             "Mean error, percentage points": 100 * one.mean_error,
-            "Counted rates inside its 90% interval": f"{one.covered} of {len(one.moves)}",
+            "Counted rates inside its 90% range": f"{one.covered} of {len(one.moves)}",
         }
         for method, one in found.items()
     ]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.charts import HeatMap
-from dashboard.views.generator import from_rows
+from dashboard.views.wording import with_state_labels
 from estimation.tape.counts import Weight
 from estimation.tape.states import tape_label
 
@@ -37,4 +37,4 @@ def heat_map(matrix: pd.DataFrame, beneath: pd.DataFrame | None = None) -> HeatM
     text = matrix.map(rate_or_unknown)
     if beneath is not None:
         text = text.mask(matrix.notna(), text + "\n" + beneath)
-    return HeatMap(from_rows(matrix, short_label), text, x_title="To", y_title="From")
+    return HeatMap(with_state_labels(matrix, short_label), text, x_title="To", y_title="From")

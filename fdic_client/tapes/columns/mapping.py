@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from typing import Literal
 
-from estimation.errors import InputError
+from estimation.errors import InputError, first_few
 from fdic_client.tables.numbers import Mark
 
 Unit = Literal["auto", "days", "months", "labels"]
@@ -132,12 +132,12 @@ class TapeMapping:
     def check(self, available: Sequence[str]) -> None:
         """Refuse a mapping that leaves a needed role empty, or gives one too many columns."""
         if self.missing:
-            shown = ", ".join(f"'{name[:30]}'" for name in available[:8])
+            shown = first_few([f"'{name[:30]}'" for name in available])
             role = self.missing[0]
             raise InputError(
-                f"No column was recognised as the {self.label(role).lower()} among {shown}"
-                f"{' and others' if len(available) > 8 else ''}; choose it under Columns, or "
-                f"with --column {role}=NAME (a table of totals belongs on the Data page)."
+                f"No column was recognised as the {self.label(role).lower()} among {shown}; "
+                f"choose it under Columns, or with --column {role}=NAME (a table of totals belongs "
+                "on the Data page)."
             )
         for role in self.roles:
             periods = len(self["status"]) if role in (*AMOUNTS, "exit") else 1

@@ -13,7 +13,7 @@ from estimation.errors import InputError
 from estimation.limits import require_within
 from fdic_client.limits import MAX_ARCHIVE_MEMBERS, MEGABYTE, require_size
 from fdic_client.tables import DataFile, Source, source_name
-from fdic_client.tables.sources import open_source, source_size
+from fdic_client.tables.sources import is_hidden, open_source, source_size
 
 MAX_UNPACKED_TAPE_BYTES = 64 * 1024 * MEGABYTE
 # Text that repeats as much as a tape's does still shrinks less than this; a bomb shrinks more.
@@ -112,5 +112,5 @@ class _Unpacker:
 
 
 def _is_content(member: zipfile.ZipInfo) -> bool:
-    is_hidden = PurePosixPath(member.filename).name.startswith((".", "~$"))
-    return not (member.is_dir() or is_hidden or member.filename.startswith("__MACOSX"))
+    name = PurePosixPath(member.filename).name
+    return not (member.is_dir() or is_hidden(name) or member.filename.startswith("__MACOSX"))

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from estimation.limits import MAX_PERIODS, require_within
-from estimation.periods import is_period, parse_dates, parse_periods
+from estimation.periods import FREQUENCIES, is_period, parse_dates, parse_periods
 
 _MONTH_THEN_YEAR = re.compile(r"(0?[1-9]|1[0-2])((?:19|20)\d\d)(?:\.0)?")
 _NUMBERED = re.compile(r"(?:(?:m|t|month|period)[ _]?)?(-?\d{1,3})(?:\.0)?", re.IGNORECASE)
-_FREQUENCIES = {12: "M", 4: "Q", 1: "Y"}
 _NOMINAL_START = "2000-01"
 
 
@@ -47,7 +46,7 @@ def read_calendar(
     numbered = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
     if len(numbered) == len(texts):
         numbers = np.array([int(match[1]) for match in numbered])
-        first, frequency = int(numbers.min()), _FREQUENCIES[per_year or 12]
+        first, frequency = int(numbers.min()), FREQUENCIES[per_year or 12]
         periods = pd.period_range(_NOMINAL_START, periods=np.ptp(numbers) + 1, freq=frequency)
         return Calendar(periods.rename("period"), numbers - first, numbers - first, first)
     spelled = _year_first(texts)

@@ -35,10 +35,8 @@ def tape_controls(analysis: Analysis) -> None:
         analysis,
         "tape",
         "Tape",
-        {
-            None if tape == SIMULATED_LOANS != analysis.tape else tape: name
-            for tape, name in names.items()
-        },
+        names,
+        usual=SIMULATED_LOANS,
         help="The simulated examples, and the tapes in the server's data folder.",
         resets=_TIED_TO_TAPE,
     )

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from dashboard.analysis import Analysis
+from dashboard.analysis.book import TIED_TO_BOOK
 from dashboard.results import whole_book, with_book
 from dashboard.site import HOME
+from dashboard.ui.draw import refuse
 from dashboard.ui.navigation import go_to
-from dashboard.ui.text import as_markdown
 from dashboard.ui.widgets import defaults
 from dashboard.views.tape.source import weight_of
 from dashboard.views.tape.totals import book_of
@@ -17,7 +18,6 @@ from fdic_client.catalog.built_in import SIMULATED_INDUSTRY
 from fdic_client.store import save_book
 from fdic_client.tapes import Reading
 
-_TIED_TO_BOOK = ("category", "start", "end", "pin", "peers", "prior", "impossible")
 _DECIMALS = 6
 
 
@@ -33,12 +33,12 @@ def reuse_buttons(analysis: Analysis, reading: Reading) -> None:
             "figures, and opens it on the overview. You can delete it on the Data page.",
         ):
             book, absorbing = book_of(counts, weight)
-            changes = defaults(*_TIED_TO_BOOK) | {"book": save_book(book), "absorbing": absorbing}
+            changes = defaults(*TIED_TO_BOOK) | {"book": save_book(book), "absorbing": absorbing}
             go_to(HOME, analysis.changed(**changes))
         if isinstance(counts, TapeCounts):
             _prior_button(analysis, counts, weight)
     except RollwatchError as error:
-        st.error(as_markdown(str(error)), icon=":material/block:")
+        refuse(error)
 
 
 def _prior_button(analysis: Analysis, tape: TapeCounts, weight: Weight) -> None:
@@ -53,9 +53,7 @@ def _prior_button(analysis: Analysis, tape: TapeCounts, weight: Weight) -> None:
         return
     analysis = with_book(analysis)
     if tape.simulated and not whole_book(analysis).simulated:
-        analysis = analysis.changed(
-            **defaults(*_TIED_TO_BOOK, "absorbing"), book=SIMULATED_INDUSTRY
-        )
+        analysis = analysis.changed(**defaults(*TIED_TO_BOOK), book=SIMULATED_INDUSTRY)
     book = whole_book(analysis)
     rates = prior_rates(tape, book, weight)
     prior = [
