@@ -13,6 +13,7 @@ from dashboard.inputs import recording_inputs
 from dashboard.site import HOME, PAGES, script_of
 from dashboard.ui.access import require_access
 from dashboard.ui.draw import finish_page, refuse, run_waiting_steps, start_page
+from dashboard.ui.memory import release_freed_memory
 from estimation.errors import RollwatchError
 
 _running: ContextVar[str | None] = ContextVar("page", default=None)
@@ -38,6 +39,7 @@ def run_requested_page() -> None:
             "settings are kept in the address bar; try another estimator or window.",
             icon=":material/bug_report:",
         )
+    release_freed_memory()
 
 
 def _run(page: Any) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 from dashboard import formats
 from dashboard.analysis import Analysis
 from dashboard.blocks import Block, Chart, Heading, Table, Text, Working
+from dashboard.cache import cached
 from dashboard.charts import NEUTRAL, RATE_COLOURS, Line, Panel, Plot
 from dashboard.inputs import catalog, input_data
 from dashboard.results import book_id, fitted, open_book
@@ -23,6 +24,7 @@ from fdic_client.store import is_upload
 from fdic_client.system.offered import SERVICE, offered_systems
 from fdic_client.system.peers import peer_history, peers_of
 from fdic_client.system.service import service_system
+from fdic_client.system.store import StoredSystem
 
 _YEARS_SHOWN = 6
 _PROJECTED = ("default_probability", "projected_noncurrent_rate", "projected_charge_off_rate")
@@ -96,11 +98,14 @@ def _history(
     listed: Analysis, entry: BookEntry, peers: pd.DataFrame, quarter: pd.Period
 ) -> pd.DataFrame:
     certs, category = peers["cert"].tolist(), listed.category
-    quarters = pd.period_range(end=quarter, periods=4 * _YEARS_SHOWN)
     role = f"peer-range {entry.id} {quarter} {category} {listed.peer_group} {listed.peer_certs}"
-    return input_data(
-        listed, role, lambda: peer_history(system_of(listed), certs, quarters, category)
-    )
+    return input_data(listed, role, lambda: _ranges(system_of(listed), certs, quarter, category))
+
+
+@cached(16)
+def _ranges(system: StoredSystem, certs: list[int], last: pd.Period, category: str) -> pd.DataFrame:
+    quarters = pd.period_range(end=last, periods=4 * _YEARS_SHOWN)
+    return peer_history(system, certs, quarters, category)
 
 
 def _history_chart(book: Portfolio, ranges: pd.DataFrame, group: str) -> Chart:
