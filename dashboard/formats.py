@@ -54,6 +54,11 @@ def number(value: float) -> str:
     return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
 
 
+def rounded(value: float) -> str:
+    """An estimated amount, to three significant figures however large it is."""
+    return number(float(f"{value:.3g}"))
+
+
 def ratio(value: float) -> str:
     return MISSING if pd.isna(value) else f"{value:,.2f}"
 

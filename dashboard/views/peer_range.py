@@ -83,7 +83,8 @@ def _standing(own: pd.DataFrame, peers: pd.DataFrame, screen: Screen, group: str
     sentences = [bank["reason"], bank["data_note"]]
     if pd.notna(bank["score"]):
         worse = int((peers["score"] < bank["score"]).sum())
-        among = f", with a worse score than {worse:,} of its {formats.counted(len(peers), 'peer')}"
+        beaten = "all" if worse == len(peers) > 1 else f"{worse:,}"
+        among = f", with a worse score than {beaten} of its {formats.counted(len(peers), 'peer')}"
         sentences.insert(
             0,
             f"At {screen.quarter} it ranks {bank['rank']:,} of {len(screen.scored):,} on the watch "

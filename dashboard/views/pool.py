@@ -133,12 +133,17 @@ def _profile_chart(estimate: EntropyEstimate) -> Chart:
     ]
     x_title = f"Pool size, as a multiple of {amount(least, estimate.book.unit)}"
     panel = Panel(marks, x_title=x_title, y_title="Extra cross-entropy", y_axis="number")
+    caption = (
+        "Cross-entropy is the distance from the priors that the data force. Sizes within about 2 "
+        "of the lowest point fit nearly as well."
+    )
+    if profile.isna().any():
+        caption += " Where there is no curve, no matrix fits within the supports."
     return Chart(
         "How much worse other pool sizes fit",
         Plot([panel], panel_height=240),
         alt="Cross-entropy against pool size, lowest at the estimate.",
-        caption="Cross-entropy is the distance from the priors that the data force. Sizes within "
-        "about 2 of the lowest point fit nearly as well.",
+        caption=caption,
     )
 
 
@@ -155,7 +160,7 @@ def _presets_compared(analysis: Analysis) -> Iterator[Block]:
     yield Table(
         "Pool size and one-year default probability under each set of supports",
         table.rename(columns={"Pool size": size}),
-        dict.fromkeys(table, percent) | {size: formats.number},
+        dict.fromkeys(table, percent) | {size: formats.rounded},
         caption="The paper's preset allows errors as large as the whole pool, so the data barely "
         "move the rates from arrears: its default probabilities are the prior's.",
     )

@@ -29,10 +29,11 @@ def offered_systems(catalog: Catalog) -> dict[str, str]:
         path = catalog.path_of(entry.id)
         if path is None:
             continue
+        label = entry.label.removeprefix("Banks in ").removeprefix("the ")
         if path.is_dir() or path.stat().st_size > _SMALL_FILE_BYTES:
-            large[entry.source] = entry.label
+            large[entry.source] = label
         elif _holds_several_banks(catalog, entry):
-            small[entry.source] = entry.label
+            small[entry.source] = label
     service = {SERVICE: f"Every bank, from {SOURCE}"}
     ready = (service if service_system() else {}) | large | small
     is_usable = not settings.offline() or any(map(service_system, API_FIELDS))

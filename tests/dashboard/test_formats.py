@@ -41,3 +41,8 @@ def test_missing_is_not_zero(show):
 )
 def test_amounts_carry_their_unit(value, unit, text):
     assert formats.amount(value, unit) == text
+
+
+def test_an_estimated_amount_keeps_three_figures():
+    shown = map(formats.rounded, (195_658, 999.7, 12.345, math.nan))
+    assert list(shown) == ["196,000", "1,000", "12.3", formats.MISSING]

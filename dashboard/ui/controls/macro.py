@@ -51,10 +51,10 @@ def pandemic_control(analysis: Analysis) -> None:
     widgets.segments(
         analysis,
         "pandemic",
-        f"Pandemic quarters ({pandemic.WINDOW})",
+        "Pandemic quarters",
         {"exclude": "Leave out", "keep": "Keep"},
-        help="Unemployment leapt while forbearance and income support held arrears down. A fit "
-        "that keeps those quarters learns that unemployment does little harm.",
+        help=f"From {pandemic.WINDOW}, unemployment leapt while forbearance and income support "
+        "held arrears down. A fit that keeps those quarters learns that it does little harm.",
     )
 
 

@@ -17,7 +17,7 @@ from dashboard.ui.uploads import CONFIDENTIAL, delete_control
 from dashboard.views.data.templates import template_file
 from estimation import RollwatchError
 from fdic_client import store
-from fdic_client.limits import MAX_UNPACKED_BYTES, MEGABYTE
+from fdic_client.limits import MAX_FILE_BYTES, MEGABYTE
 from fdic_client.own_files import TEMPLATES, ColumnMapping
 from fdic_client.tables import DataFile
 
@@ -65,7 +65,7 @@ def _upload() -> None:
     chosen = st.file_uploader(
         "A table of balances by state and period, an FDIC export, or a saved analysis",
         key=f"own-file-{st.session_state.get(_FILES_OPENED, 0)}",
-        max_upload_size=MAX_UNPACKED_BYTES // MEGABYTE,
+        max_upload_size=MAX_FILE_BYTES // MEGABYTE,
         help="CSV, TSV, xlsx, xls, ods or Parquet, in any classification, as amounts or shares; "
         f"or a {store.BUNDLE_SUFFIX} file made with Share. You check how a table was read before "
         f"it is stored. {CONFIDENTIAL}",

@@ -12,5 +12,5 @@ from dashboard.views.errors.record import record
 
 def view(analysis: Analysis) -> Iterator[Block]:
     yield subject_of(analysis)
-    for part in (record, fit_errors, contest):
+    for part in (record, contest, fit_errors):
         yield from or_refusal(part(analysis))

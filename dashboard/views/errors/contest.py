@@ -46,7 +46,12 @@ def _standings(results: list[Backtest]) -> Iterator[Block]:
         yield Finding(_finding(ratios, ahead))
         yield _ratio_chart(ratios, ahead, int(judged["forecasts"].max()))
     verdicts = {METHODS[result.method].label: result.verdict for result in results}
-    yield Table("Verdicts", pd.Series(verdicts, name="Verdict").rename_axis("Estimator").to_frame())
+    yield Table(
+        "Verdicts",
+        pd.Series(verdicts, name="Verdict").rename_axis("Estimator").to_frame(),
+        caption=f"From {formats.counted(len(results[0].origins), 'past date')}. The record at the "
+        "top of the page can differ, since a quick estimator is tried at every date.",
+    )
     by_rate = scores.reorder_levels(["rate", "horizon", "method"])
     by_rate = by_rate.sort_index(level=["rate", "horizon"], sort_remaining=False)
     table = scores_table("Forecast errors out of sample: every estimator", by_rate, book)
@@ -54,12 +59,16 @@ def _standings(results: list[Backtest]) -> Iterator[Block]:
 
 
 def _finding(ratios: pd.DataFrame, ahead: str) -> str:
-    winners = []
-    for rate, column in ratios.items():
-        subject = "charge-offs" if rate == "charge_off_rate" else "noncurrent loans"
-        best = column.idxmin() if column.min() < 1 else 'none, since "no change" beats them all'
-        winners.append(f"for {subject}, {best}")
-    return f"The best estimator {ahead} ahead: {'; '.join(winners)}."
+    winners = {
+        "charge-offs" if rate == "charge_off_rate" else "noncurrent loans": (
+            column.idxmin() if column.min() < 1 else 'none, since "no change" beats them all'
+        )
+        for rate, column in ratios.items()
+    }
+    if len(best := set(winners.values())) == 1:
+        return f"The best estimator {ahead} ahead, for {formats.listed(winners)}: {best.pop()}."
+    each = (f"for {subject}, {winner}" for subject, winner in winners.items())
+    return f"The best estimator {ahead} ahead: {'; '.join(each)}."
 
 
 def _ratio_chart(ratios: pd.DataFrame, ahead: str, count: int) -> Chart:

@@ -33,7 +33,7 @@ def fit_errors(analysis: Analysis) -> Iterator[Block]:
         yield Table(
             f"Errors one {book.period_name} ahead, within the sample",
             _side_by_side(errors),
-            formats.number,
+            _to_four_places,
             caption="An error is the reported share of loans less the predicted one, in percentage "
             "points. ME is its mean, MSE its mean square and MAE its mean size; MAPE is its mean "
             "size as a percentage of the reported share. A close fit need not forecast well.",
@@ -45,3 +45,7 @@ def _side_by_side(errors: dict[str, pd.DataFrame]) -> pd.DataFrame:
     in_points = pd.Series([100, 100**2, 100, 100], _MEASURES)
     table = pd.DataFrame({label: (table * in_points).stack() for label, table in errors.items()})
     return table.rename(index=RATE_LABELS).rename_axis(["State", "Measure"])
+
+
+def _to_four_places(error: float) -> str:
+    return f"{round(error, 4) + 0.0:.4f}" if abs(error) < 1 else formats.number(error)

@@ -59,7 +59,7 @@ def _table(tests: dict[str, StressTest], left_out: list[str]) -> Table:
         for name, test in tests.items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").sort_values(loss, ascending=False)
-    shown = dict.fromkeys(table.columns[2:5], share) | dict.fromkeys([loans, loss], formats.count)
+    shown = dict.fromkeys(table.columns[2:5], share) | {loans: formats.count, loss: formats.rounded}
     caption = (
         "Each type is fitted by itself and smaller ones are not shown, so they do not add up to "
         "the total. For one type's paths, choose it under 'Loan type'."

@@ -39,7 +39,7 @@ def scenario(run: StressRun, pandemic_shade: list[Shade]) -> Iterator[Block]:
     yield Text(f"Within nine quarters, {summary}. The baseline is '{run.baseline}'.")
     yield Chart(
         f"The economy under '{run.scenario}'",
-        Plot(panels, columns=min(len(panels), 2), panel_height=220),
+        Plot(panels, columns=2 if len(panels) == 4 else len(panels), panel_height=220),
         alt=f"The history and both paths of each variable. In the scenario, {summary}.",
         caption="These are the variables that this loan type responds to; any others are ignored."
         + " The shaded pandemic quarters are left out of the fit." * bool(shaded),

@@ -61,8 +61,10 @@ def size(tape: TapeCounts, weight: Weight, analysis: Analysis) -> Iterator[Block
     horizon = analysis.outlook_years * tape.periods_per_year
     means, variances = process.moments(range(horizon + 1))
     reach = _BAND * np.sqrt(variances)
-    low, high = (means - reach).clip(lower=0.0), means + reach
     book_value = process.economic_assets(horizon).book_value
+    # The band is a normal's, but with no new lending a portfolio cannot grow.
+    most = None if process.lending.any() else book_value
+    low, high = (means - reach).clip(lower=0.0), (means + reach).clip(upper=most)
     yield Text(
         f"Against a book value of {size_words(book_value, weight)} in {tape.period_label(-1)}, "
         f"economic assets are {size_words(means[TOTAL].iloc[-1], weight)}: the size expected "

@@ -61,6 +61,12 @@ def test_book_value_lending_and_exits_add_up_to_economic_assets():
     assert bridge["Economic assets"] == pytest.approx(expected)
 
 
+def test_in_run_off_the_range_stays_within_todays_size():
+    blocks = tape.section(uploaded(as_text(grid()), run_off=True), "size")
+    sizes = table(blocks, "Size by state")
+    assert sizes["90% high"].max() == sizes.at["Total", "Today"] == 3
+
+
 @pytest.mark.usefixtures("quick_estimators")
 @pytest.mark.parametrize(
     "rows", ["a,1,0|a,2,0", "a,2024-01,90|a,2024-02,sold|b,2024-01,0|b,2024-02,30"]
