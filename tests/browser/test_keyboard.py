@@ -36,8 +36,8 @@ def test_a_bank_is_found_stressed_exported_and_shared(page, example_server):
     assert "noncurrent loans are" in finding(page)
 
     tab_to(page, "radio", "1 year")
-    page.keyboard.press("ArrowLeft")
-    page.keyboard.press("Space")
+    for key in ("ArrowRight", "ArrowRight", "Space"):
+        page.keyboard.press(key)
     settle(page)
     assert settings(page)["forecast_years"] == "3"
 

@@ -61,10 +61,11 @@ def test_book_value_lending_and_exits_add_up_to_economic_assets():
     assert bridge["Economic assets"] == pytest.approx(expected)
 
 
-def test_in_run_off_the_range_stays_within_todays_size():
-    blocks = tape.section(uploaded(as_text(grid()), run_off=True), "size")
-    sizes = table(blocks, "Size by state")
-    assert sizes["90% high"].max() == sizes.at["Total", "Today"] == 3
+def test_with_no_new_lending_the_range_stays_within_todays_size():
+    rows = [f"{loan},{month},0" for loan in "abc" for month in range(1, 41)]
+    file = lines("|".join(["loan,month,status", *rows, "d,1,0", "d,2,prepaid"]))
+    total = table(tape.section(uploaded(file), "size"), "Size by state").loc["Total"]
+    assert total["Expected"] < total["90% high"] == total["Today"] == 3
 
 
 @pytest.mark.usefixtures("quick_estimators")
