@@ -81,7 +81,9 @@ def _repaired(logarithm: Array, repair: Repair) -> Array:
         return rates
     size = np.abs(rates).sum(axis=1, keepdims=True)
     removed = (rates - logarithm).sum(axis=1, keepdims=True)
-    return rates - np.abs(rates) * removed / np.maximum(size, _ROUNDING)
+    # Rounding can take the share past one, where the whole row is removed.
+    share = np.minimum(removed / np.maximum(size, _ROUNDING), 1.0)
+    return rates - np.abs(rates) * share
 
 
 def _negative_rates(logarithm: Array) -> str:

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
@@ -68,6 +68,7 @@ def test_a_row_that_is_no_distribution_is_refused():
 
 
 @given(st.integers(0, 10_000), st.integers(2, 6), st.sampled_from(["diagonal", "weighted"]))
+@example(seed=106, size=3, repair="weighted")
 def test_any_matrix_gives_a_valid_generator(seed, size, repair):
     rows = np.random.default_rng(seed).dirichlet(np.full(size, 0.2), size)
     assert_valid(generator_from_matrix(square(rows), repair))
