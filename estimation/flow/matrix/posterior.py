@@ -18,6 +18,8 @@ from estimation.result import Array
 
 _MAX_STEPS = 80
 _TOLERANCE = 1e-6
+# Newton's steps shrink near the peak. Small ones that do not are the rounding in an exact fit.
+_ROUNDING = 1e-3
 # A draw below this share of its rate's mean stands for a move that never happens.
 _NEVER = 0.01
 # A book may be unlike those behind the prior: the chance of that, and the variances' multiple then.
@@ -112,7 +114,7 @@ def _peak(
 ) -> tuple[Array, NDArray[np.bool_]]:
     """Primal-dual Newton steps in relative changes, which are alike in size for every rate."""
     cells, curvature, size = mean.copy(), shape.copy(), len(rows)
-    moving = np.arange(len(mean))
+    moving, last = np.arange(len(mean)), np.full(len(mean), np.inf)
     for _ in range(_MAX_STEPS):
         if not len(moving):
             break
@@ -124,7 +126,9 @@ def _peak(
         change = _stay_positive(step)
         cells[moving] = now * change
         curvature[moving] = bend * change * _stay_positive(dual_step)
-        moving = moving[abs(step).max(axis=1) > _TOLERANCE]
+        length = abs(step).max(axis=1)
+        goes_on = length > np.where(length < last, _TOLERANCE, _ROUNDING)
+        moving, last = moving[goes_on], length[goes_on]
     return cells, ~np.isin(np.arange(len(mean)), moving)
 
 

@@ -50,6 +50,16 @@ def test_any_book_gets_valid_probabilities_and_ordered_bands(book):
             assert np.isnan(ends).all()
 
 
+@pytest.mark.parametrize(("size", "arrears", "freq"), [(4, 1e-5, "Q"), (7, 0.01, "Q"), (7, 1, "Y")])
+def test_a_book_that_never_changes_converges_and_is_forecast_to_stay(size, arrears, freq):
+    amounts = np.tile([1.0, *[arrears] * (size - 1)], (49, 1))
+    book = book_of(amounts, states=[f"s{'x' * place}" for place in range(size)], freq=freq)
+    result = estimate(replace(book, charge_offs=book.loans * 0 + arrears / 30), draws=50)
+    assert result.converged
+    today = result.book.rates[list(RATES)].iloc[-1].to_numpy()
+    assert result.forecast(1)[list(RATES)].iloc[0].to_numpy() == pytest.approx(today, rel=0.02)
+
+
 def test_too_short_a_history_is_refused_and_a_short_one_is_flagged():
     with pytest.raises(EstimationError, match="too few periods"):
         estimate(chain_book(periods=2))
