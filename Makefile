@@ -1,6 +1,8 @@
 PYTHON ?= python3
 DATA ?= $(wildcard ../shared/data)
 BIN := .venv/bin
+# The tests start many servers, which should share what the first one compiles.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run setup test lint bench validate browser
 
@@ -10,8 +12,7 @@ run: setup
 setup: .venv/installed
 
 test: .venv/installed-dev browser
-	@# Compiled once, since the tests start many servers; a thread each, since two run at a time.
-	@$(BIN)/python -m compileall -q dashboard estimation fdic_client
+	@# A thread each, since two run at a time.
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/installed-dev
@@ -37,5 +38,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-%: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[$*]"
 	touch $@ .venv/installed
