@@ -12,8 +12,8 @@ run: setup
 setup: .venv/installed
 
 test: .venv/installed-dev browser
-	@# A thread each, since two run at a time.
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	@# A thread each, since two run at a time. In the order found, the slow browser tests go first.
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -20,12 +20,14 @@ expect.set_options(timeout=60_000)
 
 @contextmanager
 def chromium():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    first = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = (first, "chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
-    # Without a screen, Chromium would emulate a graphics card on the cores that the server needs.
+    # No emulated graphics card, and one process for a context's tabs, which share compiled scripts.
+    flags = ["--disable-gpu", "--process-per-site"]
     with (
         sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]) as browser,
+        playwright.chromium.launch(executable_path=path, args=flags) as browser,
     ):
         yield browser
 

@@ -7,8 +7,7 @@ from tests.browser.driver import finding, refusals, settings, settle, visit
 
 def tab_to(page, role, name):
     """Press Tab until the control with this role and accessible name has the focus."""
-    control = page.get_by_role(role, name=name).first
-    control.wait_for()
+    control = page.get_by_role(role, name=name).first.element_handle()
     page.evaluate("document.activeElement.blur()")
     for _ in range(150):
         page.keyboard.press("Tab")

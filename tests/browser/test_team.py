@@ -92,7 +92,7 @@ def test_only_a_listed_person_gets_in_and_everything_then_works_under_the_prefix
     page, site, tmp_path
 ):
     # The mock provider's pages ask a public host for their style sheet.
-    page.context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
+    page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
     sent = bytearray()
     page.on("websocket", lambda socket: socket.on("framereceived", sent.extend))
     book = store.save_book(Portfolio.from_frame(CLEAN, name="Confidential Bank"))
