@@ -1,8 +1,17 @@
 """How were the numbers made? The manual's page on methods, cut into its sections."""
 
 import re
+from pathlib import Path
 
 _LINK_WITHIN_MANUAL = re.compile(r"\[([^\]]+)\]\((?!https?://)[^)]*\)")
+
+
+def whole_manual(index: Path) -> str:
+    """The index page's introduction, and each chapter that it lists as a section."""
+    introduction, _, contents = index.read_text(encoding="utf-8").partition("## Chapters")
+    chapters = (index.parent / link for link in re.findall(r"\]\((\S+\.md)\)", contents))
+    text = "\n".join(chapter.read_text(encoding="utf-8") for chapter in chapters)
+    return introduction + re.sub(r"^(?=#+ )", "#", text, flags=re.MULTILINE)
 
 
 def sections(manual: str) -> tuple[str, dict[str, str]]:
