@@ -14,16 +14,21 @@ import pandas as pd
 from dashboard import formats
 from dashboard.charts import Drawing
 from dashboard.formats import Format
+from estimation.doubts import Doubt
 from estimation.errors import RollwatchError
 
 
 @dataclass(frozen=True)
 class Subject:
-    """What the blocks after it are about. Both lines go on each of their exports."""
+    """What the blocks after it are about. Both lines go on each of their exports.
+
+    Doubts about how the data were read stand with it, and so above any result.
+    """
 
     title: str
     source: str
     simulated: bool = False
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def footer(self) -> str:

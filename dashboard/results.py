@@ -121,4 +121,4 @@ def describe(book: Portfolio, method: str | None = None) -> Subject:
     parts = [book.name, category_label(book.category), book.window]
     if method:
         parts.append(METHODS[method].label)
-    return Subject(" · ".join(parts), book.source, book.simulated)
+    return Subject(" · ".join(parts), book.source, book.simulated, book.doubts)

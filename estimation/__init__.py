@@ -1,5 +1,6 @@
 """The mathematics of Rollwatch: no interface, no files, no network."""
 
+from estimation.doubts import Doubt
 from estimation.errors import (
     ConvergenceWarning,
     EstimationError,
@@ -14,6 +15,7 @@ from estimation.result import Estimate
 __all__ = [
     "METHODS",
     "ConvergenceWarning",
+    "Doubt",
     "Estimate",
     "EstimationError",
     "InputError",

@@ -9,6 +9,7 @@ import pandas as pd
 from estimation.errors import InputError
 from estimation.limits import MAX_PERIODS, MAX_STATES, require_within
 from estimation.periods import parse_periods, period_name, quoted
+from estimation.reported import REPORTED
 from estimation.states import CALL_REPORT_STATES, MERGED_STATES
 
 FLOWS = ("charge_offs", "repaid", "recoveries")
@@ -19,12 +20,13 @@ SERIES_LABELS = {
     "recoveries": "Recoveries",
     "allowance": "Allowance",
     "tier1_capital": "Tier 1 capital",
+    **REPORTED,
 }
 
 # Names the cell in a row (counted from 0) and column, as the subject of a sentence.
 CellName = Callable[[int, str], str]
 
-_RESERVED = {name.replace("_", ""): name for name in ("period", *FLOWS, *BUFFERS)}
+_RESERVED = {name.replace("_", ""): name for name in ("period", *SERIES_LABELS)}
 
 
 def checked_table(frame: pd.DataFrame, where: CellName | None = None) -> pd.DataFrame:
@@ -43,7 +45,7 @@ def checked_table(frame: pd.DataFrame, where: CellName | None = None) -> pd.Data
         if sorted(map(_key, states)) == sorted(names):
             figures = figures.rename(columns={state: names[_key(state)] for state in states})
             figures = figures[[*known, *(name for name in figures if name not in known)]]
-    empty = [name for name in (*FLOWS, *BUFFERS) if name in figures and figures[name].isna().all()]
+    empty = [name for name in SERIES_LABELS if name in figures and figures[name].isna().all()]
     every_period = pd.period_range(periods.min(), periods.max(), name="period")
     return figures.drop(columns=empty).reindex(every_period)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,10 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from estimation.doubts import Doubt
 from estimation.errors import InputError
 from estimation.limits import MAX_PERIODS, MAX_STATES, require_within
 from estimation.periods import parse_period, period_name, periods_per_year
 from estimation.plain_layout import BUFFERS, FLOWS, SERIES_LABELS, CellName, checked_table
+from estimation.reported import REPORTED
 from estimation.states import (
     CALL_REPORT_STATES,
     MERGED_STATES,
@@ -43,6 +46,8 @@ class Portfolio:
     Every series shares the index of ``stocks``: consecutive periods, with NaN where a figure is
     missing. States run from best to worst. ``left_out`` holds the periods whose arrival is no
     real transition, such as a merger quarter. ``suggested_start`` is where comparable data begin.
+    ``reported`` holds gross flows and the other items of ``estimation.reported``, and ``doubts``
+    what was assumed in reading the book and could not be confirmed.
     """
 
     stocks: pd.DataFrame
@@ -60,6 +65,8 @@ class Portfolio:
     simulated: bool = False
     suggested_start: pd.Period | None = None
     first_noncurrent: str | None = None
+    reported: pd.DataFrame | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     def __post_init__(self) -> None:
         require_within(len(self.states), MAX_STATES, "states", least=2)
@@ -81,9 +88,9 @@ class Portfolio:
         other fields, such as ``name`` and ``unit``; ``where`` names cells in a refusal.
         """
         table = checked_table(frame, where)
-        series = {name: table.pop(name) for name in (*FLOWS, *BUFFERS) if name in table}
+        series = {name: table.pop(name) for name in SERIES_LABELS if name in table}
         notes = [*details.pop("notes", ()), *_drop_total(table), *_gap_notes(table, series)]
-        return cls(table, **series, notes=tuple(notes), **details)
+        return cls(table, **series_fields(series), notes=tuple(notes), **details)
 
     def to_frame(self) -> pd.DataFrame:
         """The plain layout."""
@@ -96,8 +103,9 @@ class Portfolio:
 
     @property
     def series(self) -> dict[str, pd.Series]:
-        """The flows and buffers that this book has."""
+        """The flows, buffers and other reported items that this book has."""
         named = {name: getattr(self, name) for name in (*FLOWS, *BUFFERS)}
+        named |= {} if self.reported is None else dict(self.reported.items())
         return {name: series for name, series in named.items() if series is not None}
 
     @property
@@ -178,7 +186,7 @@ class Portfolio:
                 f"The window lies outside the data, which run from {self.window}; choose dates "
                 "within them."
             )
-        series: dict[str, Any] = {name: values[keep] for name, values in self.series.items()}
+        series = series_fields({name: values[keep] for name, values in self.series.items()})
         return replace(
             self,
             stocks=self.stocks[keep],
@@ -196,6 +204,13 @@ class Portfolio:
         noncurrent = self.stocks[PAST_DUE_90] + self.stocks[NONACCRUAL]
         stocks = self.stocks.iloc[:, :2].assign(**{NONCURRENT: noncurrent})
         return replace(self, stocks=stocks, first_noncurrent=None)
+
+
+def series_fields(series: Mapping[str, pd.Series]) -> dict[str, Any]:
+    """Series under the plain layout's names, as the fields of a ``Portfolio``."""
+    fields = {name: series[name] for name in (*FLOWS, *BUFFERS) if name in series}
+    reported = {name: series[name] for name in REPORTED if name in series}
+    return fields | {"reported": pd.DataFrame(reported) if reported else None}
 
 
 def _drop_total(stocks: pd.DataFrame) -> list[Note]:

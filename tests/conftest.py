@@ -25,6 +25,12 @@ def data():
     return DATA
 
 
+@pytest.fixture(scope="session")
+def whole_bank(data):
+    """The folder of real data on whole banks and reported flows."""
+    return data.parent / "whole-bank"
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _offline(tmp_path_factory):
     """No test, and no fixture of any scope, reaches the network or the user's own store."""

@@ -8,7 +8,7 @@ import typer
 
 from dashboard import formats
 from dashboard.analysis import Analysis
-from dashboard.cli.output import about_book, print_cautions, print_json
+from dashboard.cli.output import about_book, print_cautions, print_doubts, print_json
 from dashboard.cli.preview import MapOption, read_book
 from estimation import Estimate, InputError
 from estimation.registry import DEFAULT_METHOD, METHODS
@@ -32,6 +32,7 @@ def command(
 
     analysis = _with_settings(setting or [], method).changed(start=start, end=end)
     book = in_window(read_book(file, category, cert, corrections), analysis.start, analysis.end)
+    print_doubts(book.doubts)
     estimate = estimate_of(book, analysis)
     forecast = estimate.forecast(analysis.forecast_years * book.periods_per_year)
     if as_json:

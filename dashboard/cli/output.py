@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from estimation import Portfolio
+from estimation import Doubt, Portfolio
 
 
 def print_json(payload: Mapping[str, object]) -> None:
@@ -27,6 +27,7 @@ def about_book(book: Portfolio) -> dict[str, object]:
         "to": book.periods[-1],
         "period": book.period_name,
         "unit": book.unit,
+        "doubts": [doubt.text for doubt in book.doubts],
     }
 
 
@@ -34,6 +35,12 @@ def print_cautions(cautions: Iterable[str]) -> None:
     """On standard error, which leaves standard output fit for a pipe."""
     for caution in cautions:
         print(f"Caution: {caution}", file=sys.stderr)
+
+
+def print_doubts(doubts: Iterable[Doubt]) -> None:
+    """On standard error, whatever form the result takes."""
+    for doubt in doubts:
+        print(f"Doubt: {doubt.text}", file=sys.stderr)
 
 
 def _plain(value: object) -> object:

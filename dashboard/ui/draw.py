@@ -29,6 +29,7 @@ from dashboard.exports.charts import chart_html, chart_image
 from dashboard.exports.tables import table_csv, table_html, tables_xlsx
 from dashboard.progress import watching_progress
 from dashboard.ui.text import as_markdown
+from estimation.doubts import Doubt
 from estimation.errors import RollwatchError
 
 _LONGEST_PRINTED_TABLE = 60
@@ -50,6 +51,8 @@ class _Sheet:
         self.subject = Subject("Rollwatch", "see the page it came from")
         self.keys_used = 0
         self.has_chart = False
+        self.doubts_shown: set[Doubt] = set()
+        self.settle: Callable[[Doubt], None] | None = None
         self.waiting_steps: list[Callable[[], None]] = []
         self.last_steps: list[Callable[[], None]] = []
 
@@ -60,6 +63,11 @@ class _Sheet:
 
 def start_page() -> None:
     st.session_state["sheet"] = _Sheet()
+
+
+def settle_doubts_with(control: Callable[[Doubt], None]) -> None:
+    """Name what draws, under each doubt on this page, the control that settles it."""
+    _sheet().settle = control
 
 
 def when_answered(step: Callable[[], None]) -> None:
@@ -133,6 +141,8 @@ def _draw(block: Block) -> None:
             _sheet().subject = block
             badge = ":orange-badge[Simulated data] " if block.simulated else ""
             st.markdown(f"{badge}:gray[{as_markdown(block.title)}]")
+            for doubt in block.doubts:
+                _draw_doubt(doubt)
         case Finding(text):
             st.container(key=_sheet().key("finding")).markdown(as_markdown(text))
         case Heading(text):
@@ -157,6 +167,15 @@ def _draw(block: Block) -> None:
         case Details(title, blocks):
             with st.expander(as_markdown(title)):
                 show(blocks)
+
+
+def _draw_doubt(doubt: Doubt) -> None:
+    sheet = _sheet()
+    if doubt not in sheet.doubts_shown:
+        sheet.doubts_shown.add(doubt)
+        st.warning(as_markdown(doubt.text), icon=":material/help:")
+        if sheet.settle:
+            sheet.settle(doubt)
 
 
 def _draw_metrics(metrics: Metrics) -> None:

@@ -8,8 +8,9 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.periods import parse_period
-from estimation.portfolio import BUFFERS, FLOWS, Note, Portfolio
+from estimation.portfolio import Note, Portfolio, series_fields
 from fdic_client.limits import MAX_BOOK_BYTES, MAX_CELLS, MAX_UNPACKED_BYTES, require_size
 from fdic_client.store.disk import FORMAT_VERSION, require_format
 from fdic_client.tables import DataFile
@@ -82,6 +83,8 @@ def _encode_book(book: Portfolio) -> bytes:
             "suggested_start": book.suggested_start and str(book.suggested_start),
             "first_noncurrent": book.first_noncurrent,
         }
+        # Left out when there are none, so that such a book keeps the hash it was pinned under.
+        | ({"doubts": [[d.text, d.setting] for d in book.doubts]} if book.doubts else {})
     )
 
 
@@ -93,9 +96,8 @@ def decode_book(content: bytes) -> Portfolio:
     first = parse_period(record["first_period"])
     stocks.index = pd.period_range(first, periods=len(stocks), name="period")
     fields: dict[str, Any] = {field: str(record[field]) for field in _TEXT_FIELDS}
-    for name in (*FLOWS, *BUFFERS):
-        if name in record["series"]:
-            fields[name] = pd.Series(record["series"][name], stocks.index, float, name)
+    series = record["series"].items()
+    fields |= series_fields({name: pd.Series(v, stocks.index, float, name) for name, v in series})
     start = record["suggested_start"]
     return Portfolio(
         stocks,
@@ -107,6 +109,7 @@ def decode_book(content: bytes) -> Portfolio:
         simulated=bool(record["simulated"]),
         suggested_start=parse_period(start) if start else None,
         first_noncurrent=record["first_noncurrent"],
+        doubts=tuple(Doubt(str(text), str(setting)) for text, setting in record.get("doubts", ())),
         **fields,
     )
 

@@ -124,3 +124,11 @@ def test_a_bad_table_is_refused_with_its_cause(frame, cause):
 )
 def test_where_noncurrent_begins(states, first):
     assert guess_first_noncurrent(states) == first
+
+
+def test_reported_items_are_no_states_and_follow_the_window():
+    frame = pd.DataFrame({"period": ["2024Q1", "2024Q2"], "good": [90, 80], "bad": [10, 20]})
+    book = Portfolio.from_frame(frame.assign(**{"Nonaccrual additions": [None, 12]}))
+    assert book.states == ("good", "bad")
+    assert book.between("2024Q2").reported["nonaccrual_additions"].tolist() == [12]
+    assert Portfolio.from_frame(book.to_frame()).reported.equals(book.reported)
