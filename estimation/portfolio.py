@@ -23,9 +23,9 @@ from estimation.states import (
     NONACCRUAL,
     NONCURRENT,
     PAST_DUE_90,
-    guess_first_noncurrent,
     state_label,
 )
+from estimation.vocabulary import first_noncurrent
 
 RATES = ("past_due_rate", "noncurrent_rate", "charge_off_rate")
 
@@ -134,7 +134,7 @@ class Portfolio:
 
     @property
     def noncurrent_states(self) -> tuple[str, ...]:
-        first = self.first_noncurrent or guess_first_noncurrent(self.states)
+        first = self.first_noncurrent or first_noncurrent(self.states) or self.states[-1]
         return self.states[self.states.index(first) :]
 
     @property

@@ -1,4 +1,4 @@
-"""The names of states, and which of a book's states count as noncurrent."""
+"""The standard names of states, and how any name is spelt. ``vocabulary`` says what one means."""
 
 import re
 import unicodedata
@@ -13,6 +13,9 @@ NONACCRUAL = "nonaccrual"
 NONCURRENT = "noncurrent"
 CHARGED_OFF = "charged_off"
 REPAID = "repaid"
+REPURCHASED = "repurchased"
+SOLD = "sold"
+OTHER_EXIT = "other_exit"
 POOL = "pool"
 
 CALL_REPORT_STATES = (CURRENT, PAST_DUE_30_89, PAST_DUE_90, NONACCRUAL)
@@ -31,12 +34,6 @@ _LABELS = {
     POOL: "Pool",
 }
 
-_NONCURRENT_WORDS = re.compile(
-    r"non ?(accru|current|perform)|\bnp[ale]s?\b|sub ?(standard|estandar)|doubtful|\bloss\b|default"
-    r"|(stage|stufe|etapa|estagio|stadio|fase) ?(3|iii)\b|\bpoci\b|impaired|foreclos|derogatory"
-    r"|notleidend|zweifelhaft|douteu|dudoso|duvidoso|sofferenz|inadempienz"
-)
-_NEGATED = re.compile(r"\b(non|not|no|un) ?(credit )?(default|impaired)")
 _UNITS = re.compile(
     r"\b(?:(?P<day>days?|d|dpd|tagen?|jours|dias)|(?P<week>weeks?|wochen?|semaines?|semanas?)"
     r"|(?P<month>months?|monat(?:en?)?|mois|mes(?:es|i)?|payments?)"
@@ -53,14 +50,26 @@ def state_label(state: str) -> str:
 
 def guess_first_noncurrent(states: Sequence[str]) -> str:
     """The best state that means 90 days late, impaired or worse; failing that, the last one."""
-    return next((state for state in states[1:] if _reads_as_noncurrent(state)), states[-1])
+    # The vocabulary is written in this module's names, so it cannot be imported before them.
+    from estimation.vocabulary import first_noncurrent
+
+    return first_noncurrent(states) or states[-1]
+
+
+def fold(text: str) -> str:
+    """Text in lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def plain_words(name: str) -> str:
     """A label in lower case without accents, its words and numbers set apart by single spaces."""
-    text = unicodedata.normalize("NFKD", name).casefold()
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W\d_]+|\d+|[+<>%≤≥#]", text))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+|[+<>%≤≥#]", fold(name)))
+
+
+def split_camel_case(name: str) -> str:
+    """A name such as "PastDue" with a space between its words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
 
 
 def days_late(state: str) -> int | None:
@@ -79,8 +88,3 @@ def days_late(state: str) -> int | None:
     return (
         int(number.group()) if has_unit or is_usual or "1 29" in words or "1 30" in words else None
     )
-
-
-def _reads_as_noncurrent(state: str) -> bool:
-    words = _NEGATED.sub("", plain_words(state))
-    return (days_late(state) or 0) >= 90 or _NONCURRENT_WORDS.search(words) is not None

@@ -1,14 +1,12 @@
 """The order of a table's states, from their names and, where those only hint, their sizes."""
 
-import re
 from itertools import combinations, pairwise
 
 import pandas as pd
 
 from estimation.states import plain_words
-from fdic_client.own_files.headings import SOUND, TROUBLED, rank, says, severity
+from estimation.vocabulary import grade_places, is_sound, is_troubled, rank, severity
 
-_AGENCY_GRADES = ("aaa", "aa", "a", "bbb|baa", "bb|ba", "b", "ccc|caa", "cc|ca", "c", "d")
 _ENUMERATIONS = (
     ("aa", *"abcdefghij"),
     ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x"),
@@ -22,13 +20,13 @@ def best_first(stocks: pd.DataFrame) -> list[str] | None:
     if ordered := _by_rank(states) or _by_grade(stocks):
         return ordered
     first, last = states[0], states[-1]
-    if _is_sound(first) or (_is_troubled(last) and not _is_troubled(first)):
+    if is_sound(first) or (is_troubled(last) and not is_troubled(first)):
         return states
     known = [place for place in map(severity, states) if place >= 0]
     improves = known == sorted(known, reverse=True)
     if severity(last) == 0:
         return states[::-1] if improves else None
-    is_hinted = (_is_troubled(first) and not _is_troubled(last)) or _is_sound(last)
+    is_hinted = (is_troubled(first) and not is_troubled(last)) or is_sound(last)
     grows = stocks[last].sum() > stocks[first].sum()
     if improves and grows and (is_hinted or len(set(known)) > 1 or _counts_down(states)):
         return states[::-1]
@@ -38,19 +36,7 @@ def best_first(stocks: pd.DataFrame) -> list[str] | None:
 
 def grade_order(headings: list[str]) -> list[float] | None:
     """Each heading's place, if all are agency grades or all are one word with a number."""
-    words = [plain_words(heading) for heading in headings]
-    letters = [word.removesuffix(" +").replace("default", "d") for word in words]
-    places = [
-        next((i for i, grade in enumerate(_AGENCY_GRADES) if re.fullmatch(grade, word)), None)
-        for word in letters
-    ]
-    if None not in places:
-        notches = [0.1 * (h.endswith("-") - h.endswith("+")) for h in headings]
-        return [(place or 0) + notch for place, notch in zip(places, notches, strict=True)]
-    numbered = [re.fullmatch(r"(\D*?) ?([0-9]{1,2})", word) for word in words]
-    if all(numbered) and len({match[1] for match in numbered if match}) == 1:
-        return [int(match[2]) for match in numbered if match]
-    return None
+    return grade_places(headings)
 
 
 def _by_rank(states: list[str]) -> list[str] | None:
@@ -75,14 +61,6 @@ def _by_grade(stocks: pd.DataFrame) -> list[str] | None:
     # On some scales 10 is the best grade, and then it holds more than the worst.
     is_reversed = states[0][-1].isdigit() and ordered == states[::-1]
     return states if is_reversed and stocks[states[0]].sum() > stocks[states[-1]].sum() else ordered
-
-
-def _is_sound(state: str) -> bool:
-    return severity(state) == 0 or (says(SOUND, state) and not rank(state))
-
-
-def _is_troubled(state: str) -> bool:
-    return severity(state) >= 1 or says(TROUBLED, state)
 
 
 def _counts_down(states: list[str]) -> bool:

@@ -10,8 +10,9 @@ from estimation.errors import AmbiguityError, InputError
 from estimation.limits import MAX_STATES
 from estimation.periods import quoted
 from estimation.portfolio import BUFFERS
+from estimation.vocabulary import LOSS, NONPERFORMING, rank, severity
 from fdic_client.own_files import headings
-from fdic_client.own_files.headings import LOSS, NONPERFORMING, rank, says, severity
+from fdic_client.own_files.headings import says
 from fdic_client.own_files.mapping import FIGURES, Role
 from fdic_client.own_files.order import best_first
 from fdic_client.own_files.shapes import PERIOD, is_numeric
