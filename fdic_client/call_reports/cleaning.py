@@ -11,6 +11,7 @@ from operator import or_
 import numpy as np
 import pandas as pd
 
+from estimation.repairs import abrupt_changes
 from estimation.states import CURRENT, NONACCRUAL, NONCURRENT, PAST_DUE_30_89, PAST_DUE_90
 from fdic_client.call_reports.breaks import FIRST_YEAR_OF_AUTO, known_breaks
 from fdic_client.call_reports.fields import quarters_of
@@ -19,12 +20,6 @@ from fdic_client.categories import API_FIELDS, SMALL_BANK_FARM, LoanFields
 
 UNINSURED_CLASSES = ("NC", "OI")
 FIRST_YEAR_OF_30_89 = 2001
-
-# Growth within one quarter that lending alone rarely explains.
-MERGER_LOAN_GROWTH = 0.25
-MERGER_ASSET_GROWTH = 0.15
-ABRUPT_GROWTH = 0.5
-ABRUPT_FALL = -1 / 3
 
 Field = Callable[[str | None], pd.Series]
 
@@ -48,7 +43,7 @@ def clean_panel(table: pd.DataFrame, category: str = "total") -> pd.DataFrame:
     stocks = _stocks(field, category, loans, year)
     flows = quarterly_flows(field, API_FIELDS[category], period, follows, loans)
     capital = field("RBCT1J").fillna(field("RBCT1"))
-    changes = _abrupt_changes(all_loans, field("ASSET"), loans, follows)
+    changes = abrupt_changes(all_loans, field("ASSET"), loans, follows)
     breaks = known_breaks(category, period, changes["type_growth"])
     return pd.DataFrame(
         {
@@ -171,30 +166,4 @@ def _total_arrears(field: Field) -> dict[str, pd.Series]:
         | (nonaccrual_on_loans.isna() & nonaccrual.notna()),
         "nonaccrual_derived": field("NALNLS").isna() & nonaccrual_on_loans.notna(),
         "late_capped": capped,
-    }
-
-
-def _abrupt_changes(
-    all_loans: pd.Series, assets: pd.Series, loans: pd.Series, follows: pd.Series
-) -> dict[str, pd.Series]:
-    """Likely mergers and sales, judged on the whole bank where the table shows it."""
-
-    def growth_of(values: pd.Series) -> pd.Series:
-        return (values / values.shift().where(follows & (values.shift() > 0))) - 1
-
-    bank_growth = growth_of(all_loans).fillna(growth_of(assets))
-    growth = bank_growth.fillna(growth_of(loans))
-    bank_jumped = (bank_growth > MERGER_LOAN_GROWTH) & ~(growth_of(assets) < MERGER_ASSET_GROWTH)
-    # A young bank grows this fast quarter after quarter; a merger stands out from the last one.
-    gathering_pace = ~(growth < 2 * growth.shift().where(follows)) | (
-        growth.shift(2).where(follows & follows.shift(fill_value=False)) < MERGER_ASSET_GROWTH
-    )
-    merger = (bank_jumped | (growth > ABRUPT_GROWTH)) & gathering_pace
-    sale = (growth < ABRUPT_FALL) & (loans > 0)
-    return {
-        "growth": growth,
-        "type_growth": growth_of(loans),
-        "likely_merger": merger,
-        "likely_sale": sale,
-        "merger": merger | sale,
     }

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from estimation.repairs import LARGEST_CORRECTION, repair_charge_offs
 from fdic_client.categories import FlowFields, LoanFields
 
-# A quarter's charge-offs average about 0.15% of loans. A negative figure beyond this share of
-# loans says nothing about the true one, whereas a smaller one says that it was near zero.
-LARGEST_CORRECTION = 0.0025
+__all__ = ["quarterly_flows", "repair_charge_offs", "split_year_to_date"]
 
 
 def quarterly_flows(
@@ -53,13 +52,3 @@ def quarterly_flows(
 def split_year_to_date(so_far: pd.Series, period: pd.Series, follows: pd.Series) -> pd.Series:
     """Each quarter's part of a figure that is reported from the start of the year."""
     return so_far.where(period.array.asi8 % 4 == 0, so_far.diff().where(follows))
-
-
-def repair_charge_offs(charge_offs: pd.Series, loans: pd.Series) -> dict[str, pd.Series]:
-    """Charge-offs with small negatives as zero and implausible values as missing."""
-    implausible = (charge_offs < -LARGEST_CORRECTION * loans) | (charge_offs > loans)
-    return {
-        "charge_offs": charge_offs.clip(lower=0).mask(implausible),
-        "negative_flow": (charge_offs < 0) & ~implausible,
-        "implausible_flow": implausible,
-    }
