@@ -19,6 +19,7 @@ from estimation.errors import EstimationError, RollwatchError
 from estimation.portfolio import RATES, Portfolio
 from estimation.registry import DEFAULT_METHOD, Method, method_for
 from estimation.result import Array, Paths, tails
+from estimation.shares.projection import ShareEstimate
 
 LEVEL = 0.9
 
@@ -132,7 +133,11 @@ def _outlooks(
             result = estimator.fit(book.between(None, origin), **options)
             if not result.converged:
                 raise EstimationError("The estimate did not converge; try another estimator.")
-            yield result.paths(steps)
+            if bands or not isinstance(result, ShareEstimate):
+                yield result.paths(steps)
+            else:
+                point = result.point_path(steps)
+                yield Paths(point, point[None])
         except RollwatchError as refusal:
             yield refusal
 

@@ -34,19 +34,25 @@ class ShareEstimate(Estimate):
     @cached_property
     def fitted(self) -> pd.DataFrame:
         data = self.transitions
-        moved = data.before @ self.matrix.to_numpy()
+        moved = data.before @ self._undiluted(self.matrix.to_numpy())
         after = _lend(data, data.before, moved, np.median(data.lending))
         rates = pd.DataFrame(_rates(data, data.before, after), index=data.periods, columns=RATES)
         return rates.reindex(self.book.periods)
 
+    def point_path(self, horizon: int) -> Array:
+        """``paths(horizon).point``, without the cost of the draws."""
+        data, steps = self.transitions, horizon + self._unreported
+        typical = np.full((1, steps, 1), np.median(data.lending))
+        matrix = self._undiluted(self.matrix.to_numpy())
+        return project(data, [matrix] * steps, typical)[0, self._unreported :]
+
     def paths(self, horizon: int) -> Paths:
         data, matrix = self.transitions, self.matrix.to_numpy()
-        unreported = int(np.argmax(self.book.loans.to_numpy()[::-1] > 0))
-        steps = horizon + unreported
-        typical = np.full((1, steps, 1), np.median(data.lending))
-        point = project(data, [matrix] * steps, typical)[0]
-
+        steps = horizon + self._unreported
         errors = data.residuals(matrix) * data.before.sum(axis=1, keepdims=True) / data.loans
+        if _is_diluted(data):
+            misses = (data.after - data.before @ self._undiluted(matrix)) / data.loans
+            errors[:, len(data.book.states) :] = misses[:, len(data.book.states) :]
         block = block_length(len(data), self.book.periods_per_year)
         # A generator for each block keeps the early periods the same whatever the horizon.
         past = np.hstack(
@@ -57,11 +63,45 @@ class ShareEstimate(Estimate):
         )[:, :steps]
         drawn = self.draws[np.linspace(0, len(self.draws) - 1, PATHS).astype(int)]
         shocks = (errors - errors.mean(axis=0))[past]
-        simulated = project(data, [drawn] * steps, data.lending[past], shocks)
-        return Paths(point[unreported:], simulated[:, unreported:])
+        simulated = project(data, [self._undiluted(drawn)] * steps, data.lending[past], shocks)
+        return Paths(self.point_path(horizon), simulated[:, self._unreported :])
+
+    @property
+    def _unreported(self) -> int:
+        """The periods after the last one with loans, which a forecast has to cross first."""
+        return int(np.argmax(self.book.loans.to_numpy()[::-1] > 0))
+
+    def _undiluted(self, matrices: Array) -> Array:
+        """Matrices whose exits run at the window's observed pace, where lending has skewed them.
+
+        Growth shrinks the share of all that was ever charged off, and a model that ignores growth
+        nets that against new charge-offs. A shortfall is spread over all loans, an excess scaled.
+        """
+        data, held = self.transitions, len(self.transitions.book.states)
+        if not _is_diluted(data):
+            return matrices
+        observed, implied = (pace[held:] for pace in _paces(data, self.matrix.to_numpy()))
+        excess = (implied > observed) & (observed > 0)
+        adjusted = matrices.copy()
+        adjusted[..., :held, held:] *= np.divide(
+            observed, implied, np.ones_like(implied), where=excess
+        )
+        adjusted[..., :held, held:] += np.maximum(observed - implied, 0)
+        return adjusted
 
     def _generator(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, 1, stream])
+
+
+def _is_diluted(data: Transitions) -> bool:
+    """Whether the model leaves new lending out, as Christodoulakis's does."""
+    return not (data.growth_adjustment or POOL in data.states)
+
+
+def _paces(data: Transitions, matrix: Array) -> tuple[Array, Array]:
+    """Each state's mean change over opening loans: as observed, and as the matrix implies."""
+    observed, implied = data.after - data.before, data.before @ matrix - data.before
+    return (observed / data.loans).mean(axis=0), (implied / data.loans).mean(axis=0)
 
 
 def project(
@@ -85,21 +125,20 @@ def project(
 
 
 def _lend(data: Transitions, before: Array, moved: Array, lending: Array | np.floating) -> Array:
-    """Add new lending as the model saw it: to the best state, or else to all in proportion.
+    """Add new lending as the model saw it: to the best state, or else to all loans pro rata.
 
     A pool supplies that lending and no more, so a book is not forecast to stop at its pool's size.
     """
     held = len(data.book.states)
     loans = before[:, :held].sum(axis=1, keepdims=True)
+    after = moved.copy()
     if POOL in data.states:
-        after = moved.copy()
         after[:, :1] += lending * loans + (moved - before)[:, -1:]
         after[:, -1:] = before[:, -1:] - lending * loans
     elif data.growth_adjustment:
-        after = moved.copy()
         after[:, :1] += lending * loans
     else:
-        after = moved * (1 + lending * loans / before.sum(axis=1, keepdims=True))
+        after[:, :held] *= 1 + lending
     after = np.maximum(after, 0)
     # A book that runs off completely would leave no shares to report.
     after[:, 0] = np.maximum(after[:, 0], 1e-200)
@@ -142,6 +181,8 @@ def data_cautions(data: Transitions, matrix: Array) -> tuple[str, ...]:
         cautions.append(
             f"{lacking} of {book.usable.sum()} transitions are left out because a flow is missing."
         )
+    if (last := book.periods[book.loans > 0][-1]) < book.periods[-1]:
+        cautions.append(f"No balances are reported after {last}, so forecasts start from there.")
     if CHARGED_OFF not in data.states:
         if EXIT_FLOWS[CHARGED_OFF] in book.series:
             cautions.append(
@@ -151,7 +192,7 @@ def data_cautions(data: Transitions, matrix: Array) -> tuple[str, ...]:
     elif CHARGED_OFF not in book.states:
         cautions += _loss_cautions(data, matrix)
     lending = np.median(data.lending) * book.periods_per_year
-    if lending > _FAST_LENDING and not (data.growth_adjustment or POOL in data.states):
+    if lending > _FAST_LENDING and _is_diluted(data):
         cautions.append(
             f"New lending of {lending:.0%} of loans a year dilutes arrears, which this model reads "
             "as cures; turn on the growth adjustment to count it as entering the best state."
@@ -165,19 +206,22 @@ def data_cautions(data: Transitions, matrix: Array) -> tuple[str, ...]:
 
 def _loss_cautions(data: Transitions, matrix: Array) -> Iterator[str]:
     book, column = data.book, data.states.index(CHARGED_OFF)
-    observed = ((data.after - data.before)[:, column] / data.loans[:, 0]).mean()
-    implied = ((data.before @ matrix - data.before)[:, column] / data.loans[:, 0]).mean()
+    observed, implied = (pace[column] for pace in _paces(data, matrix))
     if observed <= 0:
         yield (
-            f"Nothing was charged off in {book.window}, so these data cannot measure default; a "
-            "probability near zero does not mean that it cannot happen."
+            f"Nothing was charged off in {book.window}, so a probability of charge-off near zero "
+            "does not mean that it cannot happen."
         )
         return
     if not 2 / 3 < implied / observed < 3 / 2:
+        cause = (
+            " The model reads a change in the book's size as a change in charge-offs, which the "
+            "growth adjustment prevents. The forecast is corrected to the observed pace."
+        )
         yield (
             f"This matrix implies charge-offs of {implied:.3%} of loans a {book.period_name} "
-            f"against {observed:.3%} observed, so its default probabilities are too "
-            f"{'low' if implied < observed else 'high'}."
+            f"against {observed:.3%} observed, so its probabilities of charge-off are too "
+            f"{'low' if implied < observed else 'high'}.{cause if _is_diluted(data) else ''}"
         )
     defaults = absorption_by_period(matrix, column, book.periods_per_year)[-1]
     if defaults[len(book.states) - 1] < defaults[0]:
