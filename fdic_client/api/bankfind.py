@@ -19,7 +19,7 @@ from fdic_client.api.transport import Query, Transport
 from fdic_client.call_reports.books import bank_book, no_such_bank, totals_book
 from fdic_client.call_reports.fields import quarters_of
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, Group, require_state
-from fdic_client.call_reports.names import certificate_in
+from fdic_client.call_reports.names import certificate_in, closeness, name_words
 from fdic_client.categories import API_FIELDS, SUBSTITUTE_FIELDS, fields_for, require_category
 
 SOURCE = "FDIC BankFind"
@@ -52,8 +52,8 @@ class BankFind:
         elif words or place:
             for status in ("ACTIVE:1", "ACTIVE:0"):
                 records += self._institutions(filters.all_of(status, place), words)
-            if words and not records:
-                records = self._institutions(filters.all_of(filters.name_contains(text), place))
+            if words and (not records or filters.may_be_punctuated(text)):
+                records += self._spelt_otherwise(text, place)
         return replies.institutions_table(records)
 
     def saved_banks(self) -> pd.DataFrame:
@@ -86,13 +86,14 @@ class BankFind:
         """The total over a group: 'all', 'commercial', a state's code, or an asset band's key."""
         group = group if isinstance(group, Group) else _group(group)
         category = require_category(category, API_FIELDS, "The FDIC's service")
-        records, notes = self._sums(f"totals-{group.key}-{category}", group, category)
-        if not records:
-            raise SourceError(
-                f"The FDIC's service has no reports for '{group.label}'; choose another group."
-            )
+        records, notes = self._group_sums(group, category, replies.sum_fields(category))
         book = totals_book(replies.totals_table(records, category), category, group, source=SOURCE)
         return replace(book, notes=(*notes, *book.notes))
+
+    def totals(self, group: Group | str = ALL_BANKS) -> pd.DataFrame:
+        """A group's sums of every field, as a standard table whose one bank has certificate 0."""
+        group = group if isinstance(group, Group) else _group(group)
+        return replies.summed_reports(self._group_sums(group, "every", replies.SUMMED).records)
 
     def has_totals(self, group: Group) -> bool:
         """Whether a copy of the group's total loans is saved."""
@@ -100,7 +101,7 @@ class BankFind:
 
     def quarters(self) -> pd.Series:
         """The number of insured filers in each published quarter, oldest first."""
-        records = self._sums("quarters", ALL_BANKS, None).records
+        records = self._sums("quarters", ALL_BANKS, ("ASSET",)).records
         if not records:
             raise SourceError("The FDIC's service lists no quarters; run 'rollwatch check-api'.")
         counts = pd.Series({int(row["REPDTE"]): row["count"] for row in records}).sort_index()
@@ -130,6 +131,17 @@ class BankFind:
         failed = filters.equals("RESTYPE", "FAILURE")
         request = ("failures", failed, replies.FAILURE_FIELDS, "FAILDATE")
         return replies.failures_table(self._listing("failures", *request).records)
+
+    def _spelt_otherwise(self, text: str, place: str | None) -> Records:
+        """The wildcards also let through names that merely have the same letters in order."""
+        wanted = name_words(text)
+        found = self._institutions(filters.all_of(filters.name_contains(text), place))
+        names = (name_words(str(record.get("NAME"))) for record in found)
+        return [
+            record
+            for record, name in zip(found, names, strict=True)
+            if closeness(wanted, name) or all(part in " ".join(name) for part in wanted)
+        ]
 
     def _institutions(self, matching: str, words: str | None = None) -> Records:
         query: Query = {
@@ -163,9 +175,16 @@ class BankFind:
         checked = partial(_readable, fetch) if endpoint == "financials" else fetch
         return self._through_cache(name, (matching, fields), checked)
 
-    def _sums(self, name: str, group: Group, category: str | None) -> _Fetched:
+    def _group_sums(self, group: Group, label: str, fields: Sequence[str]) -> _Fetched:
+        fetched = self._sums(f"totals-{group.key}-{label}", group, fields)
+        if not fetched.records:
+            raise SourceError(
+                f"The FDIC's service has no reports for '{group.label}'; choose another group."
+            )
+        return fetched
+
+    def _sums(self, name: str, group: Group, fields: Sequence[str]) -> _Fetched:
         matching = filters.members_of(group)
-        fields = replies.sum_fields(category) if category else ("ASSET",)
         fetch = partial(_readable, partial(quarterly_sums, self.transport, matching, fields))
         return self._through_cache(name, (matching, fields), fetch)
 

@@ -1,11 +1,16 @@
 """Filters in the service's query syntax. No text from a user goes in unless through here."""
 
+import re
+
 import pandas as pd
 
 from fdic_client.call_reports.cleaning import UNINSURED_CLASSES
 from fdic_client.call_reports.fields import report_dates
 from fdic_client.call_reports.groups import COMMERCIAL_CLASSES, Group
-from fdic_client.call_reports.names import name_words
+from fdic_client.call_reports.names import is_initials, name_words, plain_words
+
+# As in ONeill and Peoples.
+_APOSTROPHE = re.compile(r"(?<=^o)(?=\w{4})|(?<=\w{3})(?=s$)")
 
 
 def equals(field: str, text: str) -> str:
@@ -19,14 +24,30 @@ def all_of(*filters: str | None) -> str:
 
 
 def name_search(text: str) -> str | None:
-    """The ``search`` parameter. It cannot be quoted, so it keeps only lower-case words."""
-    words = name_words(text)
-    return f"NAME:{' '.join(words)}" if words else None
+    """The ``search`` parameter. It cannot be quoted, so it keeps only lower-case words.
+
+    The service's index keeps U.S. and O'Neill whole, and parts M&T at the ampersand.
+    """
+    words = " ".join(plain_words(text)).replace("&", " ")
+    return f"NAME:{words}" if words else None
 
 
 def name_contains(text: str) -> str:
-    """Names that hold these words or parts of words, in order."""
-    return f"NAME:*{'*'.join(name_words(text))}*"
+    """Names that hold these words or parts of words, in order, however they are punctuated."""
+    return f"NAME:*{'*'.join(_pieces(text))}*"
+
+
+def may_be_punctuated(text: str) -> bool:
+    """Whether the name has initials, or room for an apostrophe, which ``search`` would miss."""
+    return _pieces(text) != name_words(text)
+
+
+def _pieces(text: str) -> list[str]:
+    """The words, parted wherever a bank might write a stop, an ampersand or an apostrophe."""
+    pieces: list[str] = []
+    for word in name_words(re.sub("['\u2019]", " ", text)):
+        pieces += word if is_initials(word) else _APOSTROPHE.split(word)
+    return pieces
 
 
 def in_quarter(quarter: pd.Period) -> str:

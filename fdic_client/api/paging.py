@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from estimation.errors import SourceError
-from fdic_client.api.transport import Query, Transport
+from fdic_client.api.transport import Page, Query, Transport
 
 PAGE_ROWS = 10_000
 # Past this many fields, the service gives at most NARROW_PAGE_ROWS rows.
 WIDE_FIELDS, NARROW_PAGE_ROWS = 250, 500
+# At most 11 characters each in an address, which is refused at about 6,000.
+FIELDS_PER_REQUEST = 400
 # The most sums known to work in one request.
 SUMS_PER_REQUEST = 11
 _ATTEMPTS = 3
@@ -24,30 +26,41 @@ def all_records(
     transport: Transport, endpoint: str, filters: str, fields: Sequence[str], order: str
 ) -> Records:
     """Every matching record, checked against the service's own count."""
-    query: Query = {
-        "filters": filters,
-        "fields": ",".join(fields),
-        # sort_by alone is ignored.
-        "sort_by": order,
-        "sort_order": "ASC",
-        "limit": NARROW_PAGE_ROWS if len(fields) > WIDE_FIELDS else PAGE_ROWS,
-    }
+    # sort_by alone is ignored.
+    query: Query = {"filters": filters, "sort_by": order, "sort_order": "ASC"}
 
     def fetch() -> Records:
-        first = transport.get(endpoint, {**query, "offset": 0})
-        page, records = first, list(first.records)
-        while page.records and len(records) < first.total:
-            page = transport.get(endpoint, {**query, "offset": len(records)})
-            if (page.build, page.total) != (first.build, first.total):
+        first, *others = (
+            _every_page(transport, endpoint, query, fields[start : start + FIELDS_PER_REQUEST])
+            for start in range(0, len(fields), FIELDS_PER_REQUEST)
+        )
+        for other in others:
+            if (other.build, other.total) != (first.build, first.total):
                 raise _IndexRebuiltError
-            records += page.records
-        # Rows of /history can share an ID, but it is never asked for more than a page.
-        paged = page is not first
-        distinct = {str(record.get("ID", record)) for record in records} if paged else records
-        _require_count(len(distinct), first.total)
-        return records
+            by_id = {record.get("ID"): record for record in other.records}
+            _require_count(len(by_id.keys() & {r.get("ID") for r in first.records}), first.total)
+            for record in first.records:
+                record.update(by_id[record.get("ID")])
+        return first.records
 
     return _from_one_index(fetch)
+
+
+def _every_page(transport: Transport, endpoint: str, query: Query, fields: Sequence[str]) -> Page:
+    limit = NARROW_PAGE_ROWS if len(fields) > WIDE_FIELDS else PAGE_ROWS
+    query = {**query, "fields": ",".join(fields), "limit": limit}
+    first = transport.get(endpoint, {**query, "offset": 0})
+    page, records = first, list(first.records)
+    while page.records and len(records) < first.total:
+        page = transport.get(endpoint, {**query, "offset": len(records)})
+        if (page.build, page.total) != (first.build, first.total):
+            raise _IndexRebuiltError
+        records += page.records
+    # Rows of /history can share an ID, but it is never asked for more than a page.
+    paged = page is not first
+    distinct = {str(record.get("ID", record)) for record in records} if paged else records
+    _require_count(len(distinct), first.total)
+    return first._replace(records=records)
 
 
 def quarterly_sums(transport: Transport, filters: str, fields: Sequence[str]) -> Records:

@@ -4,8 +4,9 @@ import pandas as pd
 
 from estimation.errors import InputError, SourceError
 from fdic_client.api.paging import Records
-from fdic_client.call_reports.fields import standard_table
-from fdic_client.categories import ALSO_NEEDED, API_FIELDS, SMALL_BANK_FARM
+from fdic_client.call_reports.cleaning import FIRST_YEAR_OF_30_89
+from fdic_client.call_reports.fields import KEYS, standard_table
+from fdic_client.categories import ALSO_NEEDED, API_FIELDS, SMALL_BANK_FARM, amount_fields
 
 INSTITUTION_FIELDS = ("CERT", "NAME", "CITY", "STALP", "ACTIVE", "ASSET", "ENDEFYMD")
 MERGER_FIELDS = ("EFFDATE", "OUT_CERT", "OUT_INSTNAME", "CHANGECODE")
@@ -15,6 +16,7 @@ FAILURE_FIELDS = ("CERT", "NAME", "PSTALP", "FAILDATE")
 _NEVER_ZERO = ("LNLSGR", "ASSET", "LNATRES", "RBCT1J")
 # Nor none on loans while it has some on all assets.
 _ON_ALL_ASSETS = {"P3LNLS": "P3ASSET", "P9LNLS": "P9ASSET", "NALNLS": "NCLNLS"}
+SUMMED = tuple(dict.fromkeys((*amount_fields(*API_FIELDS), *_ON_ALL_ASSETS.values())))
 
 
 def reports_table(records: Records) -> pd.DataFrame:
@@ -38,8 +40,27 @@ def sum_fields(category: str) -> tuple[str, ...]:
 
 def totals_table(records: Records, category: str) -> pd.DataFrame:
     """Sums by quarter as a standard table, in which the zeros that mean 'missing' are missing."""
+    return _loan_type_sums(reports_table(records), category)
+
+
+def summed_reports(records: Records) -> pd.DataFrame:
+    """The same for every field. One that has only been zero so far was not yet collected."""
+    sums = reports_table(records).reindex(columns=[*KEYS, *SUMMED])
+    columns = dict(sums.where((sums.fillna(0) != 0).cummax()).items()) | dict(sums[KEYS].items())
+    year = sums["REPDTE"] // 10_000
+    for category, fields in API_FIELDS.items():
+        own = _loan_type_sums(sums, category)
+        is_collected = year >= max(FIRST_YEAR_OF_30_89, fields.first_year)
+        columns |= {name: own[name] for name in (*fields.names[4:], *_NEVER_ZERO)}
+        columns |= {name: own[name].where(is_collected) for name in fields.names[1:4]}
+    # The small banks' farm loans are now in the main fields.
+    table = pd.DataFrame(columns).drop(columns=list(SMALL_BANK_FARM.names[1:]))
+    return table.dropna(axis=1, how="all")
+
+
+def _loan_type_sums(sums: pd.DataFrame, category: str) -> pd.DataFrame:
     fields = API_FIELDS[category]
-    table = reports_table(records).reindex(columns=["CERT", "REPDTE", *sum_fields(category)])
+    table = sums.reindex(columns=[*KEYS, *sum_fields(category)])
     if category == "agricultural":
         for main, twin in zip(fields.names[1:], SMALL_BANK_FARM.names[1:], strict=True):
             table[main] = table[main].add(table.pop(twin), fill_value=0)

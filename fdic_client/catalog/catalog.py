@@ -98,6 +98,15 @@ class Catalog:
         source, part = self._resolve(book)
         return source.open(part, category)
 
+    def reports(self, book: str) -> pd.DataFrame | None:
+        """The standard table behind a book, with every field that its source has. It is read-only.
+
+        A bank has its own rows, a group in a file its members', and a group from the FDIC's service
+        its sums under certificate 0. The workbook and a user's own table have none.
+        """
+        source, part = self._resolve(book)
+        return source.reports(part)
+
     def peers(self, book: str, category: str, group: str) -> Portfolio:
         """The total over the industry, or over the banks of a book's state or asset band."""
         source, part = self._resolve(book)

@@ -13,8 +13,10 @@ import pandas as pd
 from estimation.errors import RollwatchError
 from estimation.portfolio import Portfolio
 from fdic_client.call_reports.books import bank_book, no_such_bank, require_balances, summed_book
+from fdic_client.call_reports.cleaning import bank_details
 from fdic_client.call_reports.fields import quarters_of
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, Group
+from fdic_client.call_reports.names import ordinary_capitals
 from fdic_client.catalog.directory import Directory
 from fdic_client.catalog.source import Bank, BookEntry, Source, bank_or_group
 from fdic_client.categories import available_categories, categories_held
@@ -45,6 +47,7 @@ class PanelSource(Source):
         self._table: pd.DataFrame | None = None
         self._loading = threading.Lock()
         self._book = lru_cache(maxsize=64)(self._build)
+        self._members = lru_cache(maxsize=2)(self._select_members)
 
     def table(self) -> pd.DataFrame:
         with self._loading:
@@ -67,6 +70,10 @@ class PanelSource(Source):
 
     def open(self, part: str | None, category: str) -> Portfolio:
         return self._book(self._chosen(part), category)
+
+    def reports(self, part: str | None) -> pd.DataFrame:
+        chosen = self._chosen(part)
+        return self._rows(chosen) if isinstance(chosen, int) else self._members(chosen)
 
     def bank(self, part: str | None) -> Bank | None:
         chosen = self._chosen(part)
@@ -100,7 +107,13 @@ class PanelSource(Source):
         first, end = np.searchsorted(table["CERT"].to_numpy(), [cert, cert + 1])
         if first == end:
             raise no_such_bank(cert, self._name)
-        return table.iloc[first:end]
+        return table.iloc[first:end].reset_index(drop=True)
+
+    def _select_members(self, group: Group) -> pd.DataFrame:
+        table = self.table()
+        banks = pd.DataFrame({**bank_details(table), "assets": table.get("ASSET", np.nan)})
+        belongs = group.members(banks)
+        return table if belongs.all() else table[belongs].reset_index(drop=True)
 
     def describe(self, cert: int) -> Bank:
         """One bank, as of its last report, with the loan types that it has held."""
@@ -112,7 +125,7 @@ class PanelSource(Source):
     def _listing(self, cert: int) -> Bank:
         bank = self._directory.banks.loc[cert]
         unnamed = f"Certificate {cert}" if cert else self._name
-        name = bank["name"] if pd.notna(bank["name"]) else unnamed
+        name = ordinary_capitals(bank["name"]) if pd.notna(bank["name"]) else unnamed
         state = bank["state"] if pd.notna(bank["state"]) else None
         span = f"{bank['first']} to {bank['last']}"
         facts = (state, f"certificate {cert}" if cert else None, span, self._name)

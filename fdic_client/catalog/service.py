@@ -12,7 +12,7 @@ from estimation.portfolio import Portfolio
 from fdic_client import settings
 from fdic_client.api.bankfind import SOURCE, BankFind
 from fdic_client.call_reports.groups import ALL_BANKS, ASSET_BANDS, COMMERCIAL_BANKS, GROUPS, Group
-from fdic_client.call_reports.names import certificate_in, closeness, name_words
+from fdic_client.call_reports.names import certificate_in, closeness, name_words, ordinary_capitals
 from fdic_client.catalog.panels import PanelSource
 from fdic_client.catalog.source import Bank, BookEntry, Source, bank_or_group, best_first
 from fdic_client.categories import API_FIELDS
@@ -66,6 +66,11 @@ class ServiceSource(Source):
         build = self.client.totals_book if isinstance(chosen, Group) else self.client.bank_book
         return self._recall(build, chosen, category)
 
+    def reports(self, part: str | None) -> pd.DataFrame:
+        chosen = bank_or_group(self.id, part or ALL_BANKS.key)
+        fetch = self.client.totals if isinstance(chosen, Group) else self.client.reports
+        return self._recall(fetch, chosen)
+
     def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
         try:
             found = self._recall(self._search_service, text, state)
@@ -111,7 +116,7 @@ def _found_bank(row: Any) -> Bank:
     place = ", ".join(filter(None, (row.city, row.state)))
     closed = "" if row.is_open else f"closed {row.closed}".strip()
     detail = " · ".join(filter(None, (place, f"certificate {row.cert}", closed, SOURCE)))
-    name = row.name or f"Certificate {row.cert}"
+    name = ordinary_capitals(row.name) or f"Certificate {row.cert}"
     book = f"{ServiceSource.id}:{row.cert}"
     entry = BookEntry(book, name, tuple(API_FIELDS), False, row.cert, row.state or None, detail)
     return Bank(entry, name, row.assets, row.is_open)

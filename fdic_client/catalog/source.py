@@ -99,6 +99,10 @@ class Source(ABC):
         """The totals over groups of banks that this source can give."""
         return []
 
+    def reports(self, part: str | None) -> pd.DataFrame | None:
+        """The standard table behind a book, if it is made from call reports."""
+        return None
+
     def table(self) -> pd.DataFrame:
         """Every bank's reports, as a standard table."""
         raise InputError("This book is not from a file of many banks; choose one that is.")

@@ -49,17 +49,24 @@ def _sorted(rows, query):
 
 
 def _searched(rows, search):
-    """Every word, in any case, in the present name or a former one."""
+    """Every word, in any case, in the present name or a former one.
+
+    As in Elasticsearch's standard analyser, a stop or apostrophe within a word stays in it.
+    """
     field, _, text = search.partition(":")
     if field != "NAME" or re.search(r'["()\[\]{}:\\/]', text):
         raise BadRequest("search", f"Failed to parse query [{search}]")
-    wanted = set(text.lower().split())
+    wanted = _words(text)
 
     def has_every_word(name):
-        return isinstance(name, str) and wanted <= set(re.findall(r"\w+", name.lower()))
+        return isinstance(name, str) and wanted <= _words(name)
 
     names = rows.filter(["NAME", "PRIORNAME1"])
     return rows[names.map(has_every_word).any(axis=1)]
+
+
+def _words(text):
+    return set(re.findall(r"\w+(?:[.']\w+)*", text.lower()))
 
 
 def _buckets(rows, query):
