@@ -112,7 +112,7 @@ CATEGORIES: dict[str, Category] = {
         _fields(
             "LNRERSFM P3RERSFM P9RERSFM NARERSFM",
             "DRRERSFM DRRERSFQ CRRERSFM CRRERSFQ NTRERSFM NTRERSFQ",
-            1991,
+            2002,
         ),
     ),
     "junior_lien": Category(
@@ -120,7 +120,7 @@ CATEGORIES: dict[str, Category] = {
         _fields(
             "LNRERSF2 P3RERSF2 P9RERSF2 NARERSF2",
             "DRRERSF2 DRRERS2Q CRRERSF2 CRRERS2Q NTRERSF2 NTRERS2Q",
-            1991,
+            2002,
         ),
     ),
     "multifamily": Category(
@@ -209,20 +209,34 @@ CATEGORIES: dict[str, Category] = {
 }
 API_FIELDS = {key: category.fields for key, category in CATEGORIES.items() if category.fields}
 
-# Banks under $300 million report farm loans in these twins of the main fields.
+# Banks without foreign offices report farm loans in a memorandum, whose fields are these twins.
 SMALL_BANK_FARM = _fields(
     "LNAG P3AGSM P9AGSM NAAGSM",
     "DRAGSM DRAGSMQ CRAGSM CRAGSMQ NTAGSM NTAGSMQ",
 )
 
 TEXT_FIELDS = ("NAME", "NAMEFULL", "CITY", "STALP", "BKCLASS")
-BANK_FIELDS = ("ASSET", "LNLSGR", "LNATRES", "RBCT1J", "EQ", "ORE", "ELNATR", "NETINC")
+# Arrears under a US guarantee: the guaranteed part of other loans, and rebooked GNMA loans.
+GUARANTEED_FIELDS = ("P3GTYPAR", "P9GTYPAR", "NAGTYPAR", "P3GTYGNM", "P9GTYGNM", "NAGTYGNM")
+BANK_FIELDS = (
+    *("ASSET", "LNLSGR", "LNATRES", "RBCT1J", "EQ", "ORE", "ELNATR", "NETINC"),
+    *("NIM", "NONII", "NONIX", "ITAX", "EQCDIV"),
+    *("RBCT1C", "RBC", "AVASSETJ", "RWAJT", "INTAN", "LNCOMRE"),
+    *GUARANTEED_FIELDS,
+)
 # What exports hold in place of the fields above.
-SUBSTITUTE_FIELDS = ("LNLS", "LNLSNET", "P3ASSET", "P9ASSET", "NAASSET", "NCLNLS", "RBCT1")
+SUBSTITUTE_FIELDS = (
+    *("LNLS", "LNLSNET", "P3ASSET", "P9ASSET", "NAASSET", "NCLNLS", "RBCT1"),
+    *("INTINC", "EINTEXP", "RBCT2", "RBCRWAJ", "RBC1AAJ"),
+)
+# Items that the API lacks keep the call report's codes: additions to nonaccrual, nonaccrual
+# assets sold, loans maturing within a year, and an election that only banks under CECL make.
+CALL_REPORT_ITEMS = ("C410", "C411", "A247", "JJ29")
 
 ALSO_NEEDED = {
     "agricultural": SMALL_BANK_FARM.names,
     "other_consumer": ("LNCON", "LNCRCD", "LNAUTO"),
+    "other": ("LNMUNI", "LNAG", "FORM31"),
 }
 
 

@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 
 from estimation.errors import InputError
-from estimation.portfolio import Note, Portfolio
+from estimation.portfolio import Note, Portfolio, series_fields
 from estimation.states import CALL_REPORT_STATES, CURRENT, MERGED_STATES, NONACCRUAL, NONCURRENT
 from fdic_client.call_reports.breaks import known_breaks, uncollected_flows
 from fdic_client.call_reports.cleaning import FIRST_YEAR_OF_30_89, clean_panel
 from fdic_client.call_reports.groups import ALL_BANKS, Group
-from fdic_client.call_reports.notes import FINDINGS, WHOLE_BANK_BUFFERS, notes_from
+from fdic_client.call_reports.memoranda import MEMORANDA
+from fdic_client.call_reports.notes import FINDINGS, WHOLE_BANK_BUFFERS, WITH_FARM_LOANS, notes_from
 from fdic_client.call_reports.sums import membership_changes, sum_banks
 from fdic_client.categories import API_FIELDS, CATEGORIES, available_categories, require_category
 
@@ -19,7 +20,7 @@ THOUSANDS = "$ thousand"
 # A merger on the FDIC's record is left out if it added this share to the bank's loans.
 LARGE_MERGER = 0.10
 
-_SERIES = ("charge_offs", "recoveries", "allowance", "tier1_capital")
+_SERIES = ("charge_offs", "recoveries", "allowance", "tier1_capital", *MEMORANDA)
 _SIMULATED = Note("simulated", "These figures are simulated; they describe no real bank.")
 
 
@@ -147,6 +148,9 @@ def _book(
     **details: Any,
 ) -> Portfolio:
     complete = history.index[history[CURRENT].notna() & (history["loans"] > 0)]
+    if complete.empty and history.get("farm_unreported", pd.Series(dtype=bool)).any():
+        why = FINDINGS["farm_unreported"][1]
+        raise InputError(f"{details['name']} reports no farm arrears. {why}")
     if complete.empty:
         raise InputError(
             f"{details['name']} reports no quarter with both loans and arrears for the loan type "
@@ -167,7 +171,9 @@ def _book(
     findings["missing_flow"] = history["charge_offs"].isna() & ~findings["gap"]
     if "implausible_flow" in findings:
         findings["missing_flow"] &= ~findings["implausible_flow"]
-    series = {name: history[name] for name in _SERIES if history[name].notna().any()}
+    series = dict(history.filter(_SERIES).dropna(axis=1, how="all").items())
+    if category == "other":
+        notes.append(WITH_FARM_LOANS)
     if category != "total" and ("allowance" in series or "tier1_capital" in series):
         notes.append(WHOLE_BANK_BUFFERS)
     return Portfolio(
@@ -178,6 +184,6 @@ def _book(
         category=category,
         simulated=simulated,
         suggested_start=complete[0] if complete[0] > first else None,
-        **series,
+        **series_fields(series),
         **details,
     )

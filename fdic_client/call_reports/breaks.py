@@ -17,8 +17,12 @@ _BANK_FLOWS_END = pd.Period("2017Q1")
 def uncollected_flows(category: str, charge_offs: pd.Series) -> pd.Series:
     """The zeros in a total over many banks that date from before or after it was collected."""
     has_begun = (charge_offs.abs() > 0).cummax()
-    has_ended = (charge_offs.index >= _BANK_FLOWS_END) & (category in _LOANS_TO_BANKS)
-    return (charge_offs == 0) & (~has_begun | has_ended)
+    return (charge_offs == 0) & (~has_begun | flows_have_ended(category, charge_offs.index))
+
+
+def flows_have_ended(category: str, periods: pd.Series | pd.Index) -> pd.Series:
+    """The quarters for which this loan type's charge-offs are no longer collected."""
+    return (periods >= _BANK_FLOWS_END) & (category in _LOANS_TO_BANKS)
 
 
 def cards_return(category: str, period: pd.Series, growth: pd.Series) -> pd.Series:

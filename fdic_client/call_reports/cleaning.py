@@ -13,13 +13,16 @@ import pandas as pd
 
 from estimation.repairs import abrupt_changes
 from estimation.states import CURRENT, NONACCRUAL, NONCURRENT, PAST_DUE_30_89, PAST_DUE_90
-from fdic_client.call_reports.breaks import FIRST_YEAR_OF_AUTO, known_breaks
+from fdic_client.call_reports.breaks import FIRST_YEAR_OF_AUTO, flows_have_ended, known_breaks
 from fdic_client.call_reports.fields import quarters_of
 from fdic_client.call_reports.flows import quarterly_flows
+from fdic_client.call_reports.memoranda import reported_items
 from fdic_client.categories import API_FIELDS, SMALL_BANK_FARM, LoanFields
 
 UNINSURED_CLASSES = ("NC", "OI")
 FIRST_YEAR_OF_30_89 = 2001
+# Below both, a bank need not report farm arrears: assets ($ thousand), and farm loans' share.
+FARM_REPORTING_ASSETS, FARM_REPORTING_SHARE = 300_000, 0.05
 
 Field = Callable[[str | None], pd.Series]
 
@@ -32,16 +35,11 @@ def clean_panel(table: pd.DataFrame, category: str = "total") -> pd.DataFrame:
     of a ``merger`` or sale, or a known break. The other true-or-false columns are
     the findings that ``notes.FINDINGS`` describes.
     """
-    field = _field_reader(table, category)
-    period = pd.Series(quarters_of(table["REPDTE"]), index=table.index)
-    ordinal = pd.Series(period.array.asi8, index=table.index)
-    follows = table["CERT"].diff().eq(0) & ordinal.diff().eq(1)
-    year = table["REPDTE"] // 10_000
-
-    all_loans = field("LNLSGR").fillna(field("LNLSNET") + field("LNATRES")).fillna(field("LNLS"))
-    loans = all_loans if category == "total" else _balance(field, category, year)
-    stocks = _stocks(field, category, loans, year)
-    flows = quarterly_flows(field, API_FIELDS[category], period, follows, loans)
+    field = field_reader(table, category)
+    period, follows = calendar(table)
+    all_loans = total_loans(field)
+    figures = loan_type_figures(table, category, period, follows)
+    loans = figures["loans"]
     capital = field("RBCT1J").fillna(field("RBCT1"))
     changes = abrupt_changes(all_loans, field("ASSET"), loans, follows)
     breaks = known_breaks(category, period, changes["type_growth"])
@@ -62,14 +60,41 @@ def clean_panel(table: pd.DataFrame, category: str = "total") -> pd.DataFrame:
             & (field("LNLSNET") + field("LNATRES")).notna(),
             "small_bank_fields": (category == "agricultural")
             & table.reindex(columns=SMALL_BANK_FARM.names[1:4]).notna().any(axis=1),
-            **stocks,
-            **flows,
+            **figures,
+            **(reported_items(field, period, follows) if category == "total" else {}),
             **changes,
             **breaks,
             "left_out": reduce(or_, breaks.values(), changes["merger"]),
         },
         copy=False,
     )
+
+
+def calendar(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Each row's quarter, and whether the row above is the same bank's previous quarter."""
+    period = pd.Series(quarters_of(table["REPDTE"]), index=table.index)
+    ordinal = pd.Series(period.array.asi8, index=table.index)
+    return period, table["CERT"].diff().eq(0) & ordinal.diff().eq(1)
+
+
+def total_loans(field: Field) -> pd.Series:
+    return field("LNLSGR").fillna(field("LNLSNET") + field("LNATRES")).fillna(field("LNLS"))
+
+
+def loan_type_figures(
+    table: pd.DataFrame, category: str, period: pd.Series, follows: pd.Series
+) -> dict[str, pd.Series]:
+    """One loan type's balance, states and quarterly flows, with what was found in them."""
+    field, year = field_reader(table, category), table["REPDTE"] // 10_000
+    loans = total_loans(field) if category == "total" else _balance(field, category, year)
+    stocks = _stocks(field, category, loans, year)
+    flows = quarterly_flows(field, API_FIELDS[category], period, follows, loans)
+    uncollected = (flows["charge_offs"] == 0) & (
+        stocks["farm_unreported"] | flows_have_ended(category, period)
+    )
+    for name in ("charge_offs", "recoveries", "net_charge_offs"):
+        flows[name] = flows[name].mask(uncollected)
+    return stocks | flows
 
 
 def bank_details(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -86,7 +111,8 @@ def bank_details(table: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def _field_reader(table: pd.DataFrame, category: str) -> Field:
+def field_reader(table: pd.DataFrame, category: str = "total") -> Field:
+    """A function from a field's name to its figures, all missing if the table lacks it."""
     missing = pd.Series(np.nan, index=table.index)
     twins = dict(zip(API_FIELDS["agricultural"].names, SMALL_BANK_FARM.names, strict=True))
 
@@ -103,6 +129,10 @@ def _field_reader(table: pd.DataFrame, category: str) -> Field:
 
 def _balance(field: Field, category: str, year: pd.Series) -> pd.Series:
     reported = field(API_FIELDS[category].balance)
+    if category == "other":
+        # The arrears take in loans to states and, except on form 031, loans to farmers.
+        farm = field("LNAG").where(field("FORM31") != 1)
+        return reported + field("LNMUNI").fillna(0) + farm.fillna(0)
     if category != "other_consumer":
         return reported
     # The arrears include revolving plans, which the balance field may leave out.
@@ -116,9 +146,10 @@ def _stocks(field: Field, key: str, loans: pd.Series, year: pd.Series) -> dict[s
     early, noncurrent = arrears[PAST_DUE_30_89], arrears[NONCURRENT]
     early_is_false = (early == 0) & (year < max(FIRST_YEAR_OF_30_89, category.first_year))
     late_is_false = (noncurrent == 0) & (year < category.first_year)
-    arrears[PAST_DUE_30_89] = early.mask(early_is_false)
+    unreported = _farm_unreported(field, loans, early + noncurrent) & (key == "agricultural")
+    arrears[PAST_DUE_30_89] = early.mask(early_is_false | unreported)
     for state in (PAST_DUE_90, NONACCRUAL, NONCURRENT):
-        arrears[state] = arrears[state].mask(late_is_false)
+        arrears[state] = arrears[state].mask(late_is_false | unreported)
 
     balances = {CURRENT: loans - arrears[PAST_DUE_30_89] - arrears[NONCURRENT]} | {
         state: arrears[state] for state in (PAST_DUE_30_89, PAST_DUE_90, NONACCRUAL, NONCURRENT)
@@ -131,9 +162,17 @@ def _stocks(field: Field, key: str, loans: pd.Series, year: pd.Series) -> dict[s
         **arrears,
         **{state: values.mask(impossible) for state, values in balances.items()},
         "false_zero": (early_is_false | late_is_false) & (loans > 0),
+        "farm_unreported": unreported,
         "impossible": impossible,
         "no_loans": loans == 0,
     }
+
+
+def _farm_unreported(field: Field, farm_loans: pd.Series, arrears: pd.Series) -> pd.Series:
+    """Where a bank need not report farm arrears, and shows a zero or nothing."""
+    is_small = field("ASSET") < FARM_REPORTING_ASSETS
+    has_few = (farm_loans > 0) & (farm_loans <= FARM_REPORTING_SHARE * total_loans(field))
+    return is_small & has_few & ~(arrears > 0)
 
 
 def _arrears(field: Field, category: LoanFields) -> dict[str, pd.Series]:

@@ -11,11 +11,18 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.periods import parse_periods
-from fdic_client.categories import API_FIELDS, SUBSTITUTE_FIELDS, TEXT_FIELDS, amount_fields
+from fdic_client.categories import (
+    API_FIELDS,
+    CALL_REPORT_ITEMS,
+    SUBSTITUTE_FIELDS,
+    TEXT_FIELDS,
+    amount_fields,
+)
 from fdic_client.tables import parse_numbers
 
 KEYS = ["CERT", "REPDTE"]
 AMOUNT_FIELDS = frozenset((*amount_fields(*API_FIELDS), *SUBSTITUTE_FIELDS))
+_AMOUNTS = AMOUNT_FIELDS | set(CALL_REPORT_ITEMS)
 # The certificate given to a table that holds one bank and does not say which.
 UNNUMBERED = 0
 
@@ -48,7 +55,7 @@ TITLES = {
 }
 _BY_TITLE = {title.upper(): name for title, name in TITLES.items()}
 DATE_FIELDS = ("REPDTE", "RISDATE", "PERIOD", "QUARTER", "DATE")
-_KNOWN = AMOUNT_FIELDS | {*KEYS, *TEXT_FIELDS, *DATE_FIELDS, "ID"}
+_KNOWN = _AMOUNTS | {*KEYS, *TEXT_FIELDS, *DATE_FIELDS, "ID"}
 _BRACKETED = re.compile(r"[(\[](\w+)[)\]]$")
 _PREFIX = re.compile(r"^(DATA[._])*(SUM_)?")
 _QUARTER_ENDS = np.array([331, 630, 930, 1231])
@@ -80,7 +87,7 @@ def standard_table(table: pd.DataFrame) -> pd.DataFrame:
     for name, values in columns.items():
         if name in TEXT_FIELDS:
             standard[name] = _texts(values, is_code=name in ("STALP", "BKCLASS"))
-        elif name in AMOUNT_FIELDS:
+        elif name in _AMOUNTS:
             standard[name] = _amounts(values)
     return one_row_per_report(pd.DataFrame(standard, copy=False))
 
@@ -93,7 +100,7 @@ def one_row_per_report(table: pd.DataFrame) -> pd.DataFrame:
     if len(np.unique(key)) == len(key):
         return table.take(np.argsort(key)).reset_index(drop=True)
     reports = table.groupby(KEYS)
-    amounts = reports[[name for name in table if name in AMOUNT_FIELDS]]
+    amounts = reports[[name for name in table if name in _AMOUNTS]]
     conflicts = amounts.max() > amounts.min()
     if conflicts.any(axis=None):
         (cert, date), row = next(conflicts[conflicts.any(axis=1)].iterrows())

@@ -27,8 +27,13 @@ FINDINGS = {
     ),
     "small_bank_fields": (
         "substitute",
-        "Farm loans come from the fields for banks under $300 million, which report arrears only "
-        "when farm loans exceed 5% of their loans.",
+        "Farm arrears and charge-offs come from the memorandum that banks without foreign offices "
+        "file.",
+    ),
+    "farm_unreported": (
+        "false_zero",
+        "A bank under $300 million need not report farm arrears if farm loans are 5% of its loans "
+        "or less, so they are missing, not zero.",
     ),
     "false_zero": (
         "false_zero",
@@ -106,6 +111,11 @@ FINDINGS = {
     ),
 }
 
+WITH_FARM_LOANS = Note(
+    "scope",
+    "These arrears take in loans to states and, at banks without foreign offices, farm production "
+    "loans, so the balance does too.",
+)
 WHOLE_BANK_BUFFERS = Note("scope", "Allowance and tier 1 capital cover all loans, not this type.")
 
 

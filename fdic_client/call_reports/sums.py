@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.states import CALL_REPORT_STATES, CURRENT, NONCURRENT
+from fdic_client.call_reports.memoranda import MEMORANDA
 
 # The least share of the group's loans that the banks reporting an item must hold.
 STOCK_COVERAGE = 0.9
@@ -49,7 +50,7 @@ def sum_banks(panel: pd.DataFrame) -> pd.DataFrame:
     for state in (*CALL_REPORT_STATES, NONCURRENT):
         whole = share(panel[state].isna()) == 0
         history[state] = total(panel[state], complete).where(enough & whole)
-    for name in ("allowance", "tier1_capital"):
+    for name in ("allowance", "tier1_capital", *panel.columns.intersection(MEMORANDA)):
         covered = share(panel[name].notna()) >= STOCK_COVERAGE
         history[name] = total(panel[name], complete).where(covered)
 

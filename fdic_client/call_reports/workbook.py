@@ -138,6 +138,12 @@ class Workbook:
                 yield WHOLE_BANK_BUFFERS
         if category == "other_consumer":
             yield Note("scope", "In the FDIC's workbook, this loan type includes auto loans.")
+        if category == "other":
+            text = (
+                "In the FDIC's workbook, these arrears also count those on loans to states, and "
+                "most of those on farm loans, which the balance leaves out."
+            )
+            yield Note("scope", text)
         if category in _HOLD_GUARANTEED and self.guaranteed_late is not None:
             share = (self.guaranteed_late / block[PAST_DUE_90]).dropna()
             if not share.empty:

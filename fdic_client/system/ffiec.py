@@ -30,6 +30,7 @@ _IDENTITY = {
     "FDIC Certificate Number": "CERT",
     "Financial Institution Name": "NAMEFULL",
     "Financial Institution State": "STALP",
+    "Financial Institution City": "CITY",
 }
 _REQUIRED = {"POR": "the list of filers (POR)", "RCCI": "schedule RC-C", "RCN": "schedule RC-N"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, NotImplementedError, RuntimeError)
@@ -102,10 +103,17 @@ def _read_items(report: BulkReport, schedules: Collection[str]) -> pd.DataFrame:
             items = pd.concat([_read_schedule(archive, member) for member in members], axis=1)
     except _DAMAGE:
         raise _damaged(report.archive) from None
-    items = items.loc[:, ~items.columns.duplicated()].rename(columns=_IDENTITY)
-    if not set(_IDENTITY.values()) <= set(items.columns):
+    items = _one_column_each(items).rename(columns=_IDENTITY)
+    if not {"CERT", "NAMEFULL", "STALP"} <= set(items.columns):
         raise _damaged(report.archive)
     return items[items["CERT"] > 0].drop_duplicates("CERT")
+
+
+def _one_column_each(items: pd.DataFrame) -> pd.DataFrame:
+    """An item can stand in two schedules, of which a bank fills in one, as in RC-R of 2014."""
+    repeated = items.columns[items.columns.duplicated()].unique()
+    joined = {name: items[name].bfill(axis=1).iloc[:, 0] for name in repeated}
+    return items.loc[:, ~items.columns.duplicated()].assign(**joined)
 
 
 def _identity(items: pd.DataFrame, report: BulkReport) -> pd.DataFrame:
@@ -115,6 +123,7 @@ def _identity(items: pd.DataFrame, report: BulkReport) -> pd.DataFrame:
             "REPDTE": report.date,
             "NAMEFULL": items["NAMEFULL"].str.strip(' "'),
             "STALP": items["STALP"].str.extract("([A-Z]{2})", expand=False),
+            **({"CITY": items["CITY"].str.strip(' "')} if "CITY" in items else {}),
         }
     )
 

@@ -9,7 +9,9 @@ its absence counts as nothing. An item without a prefix is read for the consolid
 import numpy as np
 import pandas as pd
 
-SCHEDULES = ("POR", "RC", "RCCI", "RCN", "RCR", "RCRI", "RI", "RIBI")
+from fdic_client.categories import CALL_REPORT_ITEMS
+
+SCHEDULES = ("POR", "RC", "RCCI", "RCN", "RCR", "RCRI", "RCRIA", "RCRIB", "RI", "RIA", "RIBI")
 _PREFIXES = ("RCFD", "RCFA", "RCON", "RCOA", "RCFN", "RIAD")
 
 # Real-estate arrears cover domestic offices only, so their balances must too.
@@ -26,6 +28,12 @@ _BALANCES = {
     "LNCRCD": "B538",
     "LNAUTO": "K137",
     "LNCONOTH": "B539+K207 | B539+2011",
+    "LNOTHER": "RCFD1563 | RCONJ454+RCONJ464 | RCON1563",
+    "LNMUNI": "2107",
+    "LNRELOC": "RCON1797",
+    "LNRERSF2": "RCON5368",
+    "LNRENROT": "RCONF161",
+    "LNCOMRE": "2746",
     "ASSET": "2170",
     "LNATRES": "3123",
     "ORE": "2150",
@@ -33,6 +41,28 @@ _BALANCES = {
     "RBCT1J": "8274",
     "ELNATR": "JJ33 | 4230",
     "NETINC": "4340",
+    "NIM": "4074",
+    "NONII": "4079",
+    "NONIX": "4093",
+    "ITAX": "4302",
+    "EQCDIV": "4460+4470",
+    "INTAN": "2143 | 3163+0426",
+    "RBCT1C": "P859 | RCFWP859",
+    "RBC": "3792",
+    "AVASSETJ": "A224 | L138",
+    "RWAJT": "A223",
+    "P3GTYPAR": "K039",
+    "P9GTYPAR": "K040",
+    "NAGTYPAR": "K041",
+    "P3GTYGNM": "K042",
+    "P9GTYGNM": "K043",
+    "NAGTYGNM": "K044",
+    "P3OTHLN": "5459",
+    "P9OTHLN": "5460",
+    "NAOTHLN": "5461",
+    "DROTHER": "4644",
+    "CROTHER": "4628",
+    **{item: item for item in CALL_REPORT_ITEMS},
 }
 
 # By loan type: 30-89 days, 90+ days, nonaccrual, then charge-offs and recoveries, year to date.
@@ -100,6 +130,8 @@ _REMAINING_LINES = {
     "NA": "RCFD5461+B574?+5379?+5382?+5391?+1583?+F168?+F171?+1259?+1791?+K215?"
     " | 5461+B836?+5391?+1228?+K215?",
 }
+# In 2014 risk-weighted assets are in part II of RC-R, but part I has this ratio, as a fraction.
+_TOTAL_CAPITAL_RATIO = "7205"
 
 
 def _items(alternative: str) -> list[str]:
@@ -113,7 +145,7 @@ def _columns(item: str) -> list[str]:
 
 COLUMNS = frozenset(
     column
-    for recipe in (*RECIPES.values(), *_REMAINING_LINES.values())
+    for recipe in (*RECIPES.values(), *_REMAINING_LINES.values(), _TOTAL_CAPITAL_RATIO)
     for alternative in recipe.split("|")
     for item in _items(alternative)
     for column in _columns(item)
@@ -126,6 +158,9 @@ def api_fields(items: pd.DataFrame) -> pd.DataFrame:
     for measure, remaining in _REMAINING_LINES.items():
         summed = _follow(remaining, items) + sum(fields[measure + t] for t in _TYPES_IN_TOTAL)
         fields[f"{measure}LNLS"] = _first_reported([fields[f"{measure}LNLS"], summed], len(items))
+    fields["FORM31"] = np.isfinite(_follow("RCFD2122", items)).astype(float)
+    if np.isnan(fields["RWAJT"]).mean() > 0.9:
+        fields["RBCRWAJ"] = 100 * _follow(_TOTAL_CAPITAL_RATIO, items)
     return pd.DataFrame(fields, index=items.index)
 
 

@@ -140,7 +140,28 @@ def test_a_small_bank_s_farm_fields_are_used_but_never_added():
     main = {"LNAG": 100, "P3AG": [NA, 7], "P9AG": [NA, 0], "NAAG": [NA, 0]}
     book = book_of(reports(**main, P3AGSM=[4, 7], P9AGSM=0, NAAGSM=0), "agricultural")
     assert values(book.stocks["past_due_30_89"]) == [4, 7]
-    assert "2020Q1" in noted(book, "substitute", "under $300 million")
+    assert "2020Q1" in noted(book, "substitute", "without foreign offices")
+
+
+def test_zeros_are_missing_where_a_small_bank_need_not_report_farm_arrears():
+    zeros = dict.fromkeys(("P3AGSM", "P9AGSM", "NAAGSM", "DRAGSMQ"), 0)
+    table = reports(LNLSGR=1000, ASSET=[2000, 2000, 400_000], LNAG=[60, 50, 50], **zeros)
+    book = book_of(table, "agricultural")
+    assert book.stocks["nonaccrual"].isna().tolist() == [False, True, False]
+    assert book.charge_offs.isna().tolist() == [False, True, False]
+    assert noted(book, "false_zero", "need not report") == ["2020Q2"]
+
+
+def test_all_other_loans_hold_the_farm_and_state_loans_whose_arrears_they_count():
+    arrears = {"P3OTHLN": 0, "P9OTHLN": 0, "NAOTHLN": 91}
+    table = reports(LNOTHER=100, LNMUNI=50, LNAG=850, FORM31=[0, 1], **arrears)
+    assert values(book_of(table, "other").loans) == [1000, 150]
+
+
+def test_half_yearly_additions_to_nonaccrual_do_not_count_a_quarter_twice():
+    table = reports(C410=[10, 25, 0, 40]).assign(REPDTE=[20180331, 20180630, 20180930, 20181231])
+    additions = book_of(table).reported["nonaccrual_additions"]
+    assert additions.fillna(-1).tolist() == [10, 15, -1, 40]
 
 
 def test_a_foreign_branch_is_pointed_out():
