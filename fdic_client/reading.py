@@ -1,26 +1,24 @@
 """Any supported file, recognised by its content, as a book."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from estimation.errors import InputError
 from estimation.portfolio import Portfolio
-from fdic_client import tables
 from fdic_client.call_reports.books import bank_book, summed_book
 from fdic_client.call_reports.cleaning import bank_details
-from fdic_client.call_reports.exports import export_fields, read_export
+from fdic_client.call_reports.exports import Export, checked_export
 from fdic_client.call_reports.fields import UNNUMBERED, standard_table
 from fdic_client.call_reports.names import certificate_in
-from fdic_client.call_reports.workbook import is_workbook, read_workbook
-from fdic_client.system.ffiec import is_ffiec, read_ffiec
-from fdic_client.tables import DataFile, Source, source_name
+from fdic_client.call_reports.workbook import read_workbook
+from fdic_client.recognition import Contents, Publisher
+from fdic_client.system.ffiec import read_ffiec
+from fdic_client.tables import Source, source_name
 
 if TYPE_CHECKING:
     from fdic_client.own_files import ColumnMapping
-
-Publisher = Literal["workbook", "call_reports", "ffiec"]
 
 
 def read_portfolio(
@@ -37,64 +35,58 @@ def read_portfolio(
     year. From a file of many banks, ``cert`` picks one by its FDIC certificate number; without
     it, the insured ones are summed. ``mapping`` corrects how your own table is read.
     """
-    number, kind = _certificate(cert), published_kind(path) if mapping is None else None
-    if kind is None:
-        return _read_unpublished(path, category, number, mapping)
-    if kind == "workbook":
+    number, contents = _certificate(cert), Contents(path)
+    if mapping is not None:
+        from fdic_client.own_files import read_own_file
+
+        return read_own_file(contents.file, category, number, mapping)
+    if contents.publisher is None:
+        return contents.own_book(category, number)
+    if contents.workbook is not None:
         if number is not None:
             raise InputError(
                 "The FDIC's workbook holds industry totals, not single banks; leave out the "
                 "certificate number, or give a file of banks' reports."
             )
-        return read_workbook(path).book(category)
-    table = read_call_reports(path)
-    if number is None and table["CERT"].nunique() > 1:
-        return summed_book(table, category, source=source_name(path))
-    if (table["CERT"] == UNNUMBERED).all() and number is not None:
-        table = table.assign(CERT=number)
-    chosen = int(table["CERT"].iloc[0]) if number is None else number
-    return bank_book(table, chosen, category, source=source_name(path))
+        return read_workbook(contents.workbook).book(category)
+    table, doubts = _reports(contents)
+    book = _book_among(table, category, number, source_name(path))
+    return replace(book, doubts=(*doubts, *book.doubts))
 
 
 def published_kind(source: Source) -> Publisher | None:
     """Which publisher's layout a file, or a folder of files, has; none for a user's own."""
-    path = None if isinstance(source, DataFile) else Path(source)
-    kind = "folder" if path and path.is_dir() else tables.file_kind(source)
-    if kind == "sheet" and is_workbook(source):
-        return "workbook"
-    if kind in ("folder", "zip") and path and is_ffiec(path):
-        return "ffiec"
-    # No own table comes as a folder, so one is best refused as an export.
-    return "call_reports" if kind == "folder" or export_fields(source) else None
+    return Contents(source).publisher
 
 
 def read_call_reports(source: Source) -> pd.DataFrame:
     """Every bank's reports in a file or folder, as a standard table."""
-    if not isinstance(source, DataFile) and is_ffiec(Path(source)):
-        return standard_table(read_ffiec(Path(source)))
-    return read_export(source)
+    return _reports(Contents(source)).table
 
 
 def banks_in(source: Source) -> dict[int, str] | None:
     """A publisher's file's banks, by certificate; the workbook has none. None for an own file."""
-    kind = published_kind(source)
-    if kind is None or kind == "workbook":
-        return None if kind is None else {}
-    latest = read_call_reports(source).drop_duplicates("CERT", keep="last").set_index("CERT")
+    contents = Contents(source)
+    if contents.publisher in (None, "workbook"):
+        return None if contents.publisher is None else {}
+    latest = _reports(contents).table.drop_duplicates("CERT", keep="last").set_index("CERT")
     names = bank_details(latest)["name"].items()
     return {cert: name if pd.notna(name) else f"Certificate {cert}" for cert, name in names}
 
 
-def _read_unpublished(
-    source: Source, category: str, cert: int | None, mapping: "ColumnMapping | None"
-) -> Portfolio:
-    from fdic_client.own_files import read_own_file
-    from fdic_client.tapes import firm_book
+def _reports(contents: Contents) -> Export:
+    if contents.path and contents.publisher == "ffiec":
+        return Export(standard_table(read_ffiec(contents.path)))
+    return checked_export(contents.file)
 
-    is_whole_file = (category, cert, mapping) == ("total", None, None)
-    if is_whole_file and (firms := firm_book(source)) is not None:
-        return firms
-    return read_own_file(source, category, cert, mapping)
+
+def _book_among(table: pd.DataFrame, category: str, cert: int | None, source: str) -> Portfolio:
+    if cert is None and table["CERT"].nunique() > 1:
+        return summed_book(table, category, source=source)
+    if (table["CERT"] == UNNUMBERED).all() and cert is not None:
+        table = table.assign(CERT=cert)
+    chosen = int(table["CERT"].iloc[0]) if cert is None else cert
+    return bank_book(table, chosen, category, source=source)
 
 
 def _certificate(cert: object) -> int | None:

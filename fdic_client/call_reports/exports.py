@@ -1,12 +1,12 @@
 """Files in the API's field names: saved replies, and BankFind and SDI exports."""
 
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import InputError
 from estimation.periods import is_period
 from fdic_client.call_reports.fields import (
@@ -17,13 +17,20 @@ from fdic_client.call_reports.fields import (
     report_dates,
     standard_table,
 )
-from fdic_client.limits import MAX_TABLE_BYTES, require_size
-from fdic_client.tables import DataFile, Source, Table, file_kind, peek_columns, read_tables
-from fdic_client.tables.sources import is_hidden, open_source, source_name
+from fdic_client.call_reports.saved_replies import SavedReplies
+from fdic_client.tables import DataFile, Source, Table, file_kind, held, peek_columns, read_tables
+from fdic_client.tables.archives import archived_tables, is_table_name
+from fdic_client.tables.sources import is_hidden, source_name
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".parquet", ".xlsx", ".xls", ".ods")
 # Every filer since 1984, with 60 fields.
 _MAX_CELLS = 110_000_000
+
+
+class Export(NamedTuple):
+    """A standard table, and any doubt that it is all there."""
+
+    table: pd.DataFrame
+    doubts: tuple[Doubt, ...] = ()
 
 
 def export_fields(source: Source) -> frozenset[str]:
@@ -40,48 +47,39 @@ def export_fields(source: Source) -> frozenset[str]:
 
 def read_export(source: Source) -> pd.DataFrame:
     """The standard table. The files of a zip or folder are joined by bank and date."""
-    tables = [
-        table
-        for part in _parts(source)
-        if part is source or export_fields(part)
-        for table in _standard_tables(part)
-    ]
+    return checked_export(source).table
+
+
+def checked_export(source: Source) -> Export:
+    """The same, with a doubt where the service's replies were not all saved."""
+    tables, replies = [], SavedReplies()
+    for part in _parts(source):
+        if part is source or export_fields(part):
+            part = held(part)
+            found = list(_standard_tables(part))
+            replies.add(part, sum(map(len, found)))
+            tables += found
     if not tables:
         raise InputError(
             f"{source_name(source)} has no call reports under the FDIC's field names; export "
             "CERT, REPDTE, LNLSGR, P3LNLS, P9LNLS, NALNLS and DRLNLS."
         )
-    return tables[0] if len(tables) == 1 else one_row_per_report(pd.concat(tables))
+    # The copy gathers the columns into one block; pandas warns when it groups hundreds.
+    table = tables[0] if len(tables) == 1 else one_row_per_report(pd.concat(tables).copy())
+    return Export(table, replies.doubts)
 
 
 def _parts(source: Source) -> Iterator[Source]:
     if not isinstance(source, DataFile) and Path(source).is_dir():
         for path in sorted(Path(source).iterdir()):
-            if path.is_file() and _is_table_name(path.name, ".zip"):
-                yield from _members(path) if path.suffix.lower() == ".zip" else [path]
+            if path.is_file() and is_table_name(path.name.removesuffix(".gz")):
+                yield path
+            elif path.is_file() and path.suffix.lower() == ".zip" and not is_hidden(path.name):
+                yield from archived_tables(path)
     elif file_kind(source) == "zip":
-        yield from _members(source)
+        yield from archived_tables(source)
     else:
         yield source
-
-
-def _members(source: Source) -> Iterator[DataFile]:
-    file_kind(source)  # refuses an archive that would unpack to too much
-    try:
-        with open_source(source) as stream, zipfile.ZipFile(stream) as archive:
-            for member in archive.infolist():
-                name = member.filename.rpartition("/")[2]
-                if _is_table_name(name):
-                    require_size(member.file_size, MAX_TABLE_BYTES, name)
-                    yield DataFile(name, archive.read(member))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise InputError(
-            f"{source_name(source)} is damaged or has a password; download it again."
-        ) from None
-
-
-def _is_table_name(name: str, *other_suffixes: str) -> bool:
-    return name.lower().endswith((*_TABLE_SUFFIXES, *other_suffixes)) and not is_hidden(name)
 
 
 def _fields_in(file: Source) -> frozenset[str]:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from estimation.errors import InputError, RollwatchError
-from fdic_client.tables import Source, peek_columns, read_table
+from fdic_client.call_reports.saved_replies import SavedReplies
+from fdic_client.tables import Source, held, peek_columns, read_table
 from fdic_client.tables.table import name_key
 
 _CERT = ("cert", "certificate", "certificate number", "FDIC cert", "FDIC certificate number")
@@ -30,6 +31,7 @@ def is_failure_list(source: Source) -> bool:
 
 def read_failures(source: Source) -> pd.DataFrame:
     """``cert`` and ``fail_date``, oldest first. A bank that was only assisted did not fail."""
+    source, replies = held(source), SavedReplies()
     table = read_table(source)
     cert, date = table.find(*_CERT), table.find(*_DATE)
     if cert is None or date is None:
@@ -37,6 +39,10 @@ def read_failures(source: Source) -> pd.DataFrame:
             f"{table.name} is not a list of failed banks; give one with the columns Cert and "
             "Closing Date, as the FDIC publishes it."
         )
+    replies.add(source, len(table))
+    if replies.doubts:
+        # A bank that is missing from the list would count as one that survived.
+        raise InputError(replies.doubts[0].text)
     if kind := table.find("RESTYPE"):
         table = table.select(table.texts(kind).str.upper() != "ASSISTANCE")
     # The earliest failures have no certificate number.

@@ -7,7 +7,7 @@ from fdic_client.tables.reading import (
     read_tables,
     sheet_names,
 )
-from fdic_client.tables.sources import DataFile, Source, check_archive, file_kind, source_name
+from fdic_client.tables.sources import DataFile, Source, check_archive, file_kind, held, source_name
 from fdic_client.tables.table import Table
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "Table",
     "check_archive",
     "file_kind",
+    "held",
     "parse_numbers",
     "peek_columns",
     "read_table",

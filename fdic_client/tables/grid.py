@@ -175,7 +175,12 @@ def _best_header(wide: list[int], rows: dict[int, list[str]], filled: dict[int, 
         if _heads_periods(row) and not _is_row_of_amounts(place, wide, rows):
             return place
         if _is_data(row):
-            if candidates or not _is_key_and_value(place, wide, rows):
+            if candidates:
+                break
+            is_title = _is_key_and_value(place, wide, rows)
+            if _has_dated_heading(place, wide, rows, is_title):
+                return place
+            if not is_title:
                 break
         else:
             candidates.append(place)
@@ -229,6 +234,21 @@ def _is_key_and_value(place: int, wide: list[int], rows: dict[int, list[str]]) -
     return any(not _is_data(row) or _heads_periods(row) for row in later[:-1]) and (
         sum(map(_is_figure, rows[place])) == 1
     )
+
+
+def _has_dated_heading(
+    place: int, wide: list[int], rows: dict[int, list[str]], may_be_title: bool
+) -> bool:
+    """Whether a row of words and one date is headings: no row below has its figures as it does."""
+
+    def figure_places(row: list[str]) -> list[int]:
+        return [column for column, text in enumerate(row) if _is_figure(text)]
+
+    row, dated = rows[place], figure_places(rows[place])
+    if len(dated) != 1 or not is_period(row[dated[0]]) or sum(not is_missing(t) for t in row) < 3:
+        return False
+    below = [figure_places(rows[other]) for other in wide if other > place]
+    return bool(below) and dated not in below and not (may_be_title and any(below))
 
 
 def _is_comment(row: list[str], count: int, usual: int) -> bool:

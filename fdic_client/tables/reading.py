@@ -6,15 +6,17 @@ from itertools import islice
 
 from estimation.errors import InputError
 from fdic_client.limits import MAX_CELLS, MAX_TABLE_BYTES, require_size
+from fdic_client.tables.archives import table_file
 from fdic_client.tables.grid import HEAD_ROWS, Keep, find_header, tabulate
 from fdic_client.tables.numbers import Mark
 from fdic_client.tables.parquet import parquet_columns, parquet_table
 from fdic_client.tables.records import json_columns, json_table
 from fdic_client.tables.sheets import sheet_rows, visible_sheets
 from fdic_client.tables.sources import (
-    Kind,
     Source,
     file_kind,
+    held,
+    once_per_file,
     source_name,
     source_size,
 )
@@ -48,7 +50,8 @@ def read_tables(
     max_cells: int = MAX_CELLS,
 ) -> Iterator[Table]:
     """The table on each sheet that has one. There is at least one, or a refusal."""
-    kind, name = _table_kind(source), source_name(source)
+    source = table_file(held(source))
+    kind, name = file_kind(source), source_name(source)
     require_size(source_size(source), MAX_TABLE_BYTES, name)
     if kind == "parquet":
         yield parquet_table(source, keep, max_cells)
@@ -62,7 +65,12 @@ def read_tables(
 
 def peek_columns(source: Source, sheet: str | None = None) -> tuple[str, ...]:
     """The headings, without reading more of the file than it takes."""
-    kind = _table_kind(source)
+    return _headings(source) if sheet is None else _read_headings(source, sheet)
+
+
+def _read_headings(source: Source, sheet: str | None = None) -> tuple[str, ...]:
+    source = table_file(source)
+    kind = file_kind(source)
     if kind == "sheet":
         require_size(source_size(source), MAX_TABLE_BYTES, source_name(source))
         return next(_sheet_tables(source, sheet, None, MAX_CELLS, 4 * HEAD_ROWS)).columns
@@ -75,14 +83,7 @@ def peek_columns(source: Source, sheet: str | None = None) -> tuple[str, ...]:
     return tuple(unique_names(headings, range(len(headings))))
 
 
-def _table_kind(source: Source) -> Kind:
-    kind = file_kind(source)
-    if kind == "zip":
-        raise InputError(
-            f"{source_name(source)} is a zip archive or document, not a table; give the table "
-            "itself as CSV, TSV, xlsx, xls, ods, Parquet or JSON."
-        )
-    return kind
+_headings = once_per_file(_read_headings)
 
 
 def _text_table(source: Source, keep: Keep | None, max_cells: int) -> Table:

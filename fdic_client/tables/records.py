@@ -12,13 +12,14 @@ from estimation.errors import InputError
 from estimation.periods import is_period
 from fdic_client.limits import MAX_TABLE_BYTES, require_cells, require_size
 from fdic_client.tables.grid import Keep
-from fdic_client.tables.sources import Source, open_source, source_name, source_size
+from fdic_client.tables.sources import Source, once_per_file, open_source, source_name, source_size
 from fdic_client.tables.table import Table, as_text, unique_names
 
 Record = dict[str, Any]
 
 _NEXT_DOCUMENT = re.compile(r"\S")
 _MILLISECONDS_A_DAY = 86_400_000
+_NO_LAYOUT = "is not laid out as records or columns"
 
 
 def json_columns(source: Source) -> tuple[str, ...]:
@@ -47,26 +48,41 @@ def _column(values: list[Any]) -> pd.Series:
     return column
 
 
+@once_per_file
 def _read_records(source: Source) -> list[Record]:
-    name = source_name(source)
-    require_size(source_size(source), MAX_TABLE_BYTES, name)
+    try:
+        if records := list(_records(json_documents(source))):
+            return records
+        cause = "holds no records"
+    except InputError:
+        raise
+    except (ValueError, TypeError, RecursionError):
+        cause = _NO_LAYOUT
+    raise _refusal(source, cause)
+
+
+@once_per_file
+def json_documents(source: Source) -> list[Any]:
+    """The documents that follow one another, as in JSON Lines. Most files have one."""
+    require_size(source_size(source), MAX_TABLE_BYTES, source_name(source))
     with open_source(source) as stream:
         content = stream.read()
     try:
-        if records := list(_records(_documents(content.decode(json.detect_encoding(content))))):
-            return records
-        cause = "holds no records"
+        return _documents(content.decode(json.detect_encoding(content)))
     except UnicodeDecodeError:
         cause = "is not in Unicode, as JSON must be"
     except json.JSONDecodeError as error:
         cause = f"is damaged or cut short at line {error.lineno:,}"
-    except (ValueError, TypeError, RecursionError):
-        cause = "is not laid out as records or columns"
-    raise InputError(f"{name} {cause}; save or download it again.")
+    except (ValueError, RecursionError):
+        cause = _NO_LAYOUT
+    raise _refusal(source, cause)
+
+
+def _refusal(source: Source, cause: str) -> InputError:
+    return InputError(f"{source_name(source)} {cause}; save or download it again.")
 
 
 def _documents(text: str) -> list[Any]:
-    """The documents that follow one another, as in JSON Lines. Most files have one."""
     decoder, documents, end = json.JSONDecoder(), [], 0
     while start := _NEXT_DOCUMENT.search(text, end):
         document, end = decoder.raw_decode(text, start.start())

@@ -11,11 +11,12 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from estimation.errors import InputError
 from fdic_client.limits import MAX_ODS_CELLS
 from fdic_client.tables.extents import ods_exceeds, xlsx_exceeds
-from fdic_client.tables.sources import Source, open_source, source_name
+from fdic_client.tables.sources import Source, once_per_file, open_source, source_name
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, RuntimeError, ValueError, OSError)
 
 
+@once_per_file
 def visible_sheets(source: Source) -> list[str]:
     _require_compact(source, None, MAX_ODS_CELLS)
     with _workbook(source) as workbook:

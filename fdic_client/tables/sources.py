@@ -5,19 +5,24 @@ from __future__ import annotations
 import io
 import os
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import wraps
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, TypeVar
 
 from estimation.errors import InputError
 from fdic_client.limits import (
     MAX_ARCHIVE_MEMBERS,
     MAX_FILE_BYTES,
+    MAX_TABLE_BYTES,
     MAX_UNPACKED_BYTES,
     require_size,
 )
 
-Kind = Literal["text", "sheet", "parquet", "zip", "json"]
+T = TypeVar("T")
+Kind = Literal["text", "sheet", "parquet", "zip", "gzip", "json"]
+ARCHIVES = ("zip", "gzip")
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "content.xml"}
@@ -26,7 +31,6 @@ _UNREADABLE = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"GIF8": "a picture",
-    b"\x1f\x8b": "a gzip archive",
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"Rar!": "a RAR archive",
     b"{\\rtf": "a word-processor document",
@@ -49,7 +53,38 @@ class DataFile:
         return cls("Pasted cells", text.encode("utf-8", errors="replace"))
 
 
+@dataclass(frozen=True)
+class HeldFile(DataFile):
+    """A file that is being read, with what has been ``learnt`` of it so far."""
+
+    learnt: dict[object, Any] = field(default_factory=dict, repr=False, compare=False)
+
+
 Source = str | os.PathLike[str] | DataFile
+
+
+def held(source: Source) -> Source:
+    """The file in memory, so that it is opened once. One too large to be read whole stays put."""
+    if isinstance(source, DataFile):
+        return source if isinstance(source, HeldFile) else HeldFile(source.name, source.content)
+    with open_source(source) as stream:
+        if os.fstat(stream.fileno()).st_size > MAX_TABLE_BYTES:
+            return source
+        return HeldFile(source_name(source), stream.read())
+
+
+def once_per_file(learn: Callable[[Source], T]) -> Callable[[Source], T]:
+    """Keep a function's answer with a held file. The answer is shared: treat it as read-only."""
+
+    @wraps(learn)
+    def recall(source: Source) -> T:
+        if not isinstance(source, HeldFile):
+            return learn(source)
+        if learn not in source.learnt:
+            source.learnt[learn] = learn(source)
+        return source.learnt[learn]
+
+    return recall
 
 
 def source_name(source: Source) -> str:
@@ -81,16 +116,19 @@ def open_source(source: Source) -> BinaryIO:
     raise InputError(f"{source_name(source)} {problem}; check the path.")
 
 
+@once_per_file
 def file_kind(source: Source) -> Kind:
     """The kind of file, or a refusal if it is absent, empty, too large or no table at all."""
     name = source_name(source)
-    require_size(source_size(source), MAX_FILE_BYTES, name)
     with open_source(source) as stream:
         start = stream.read(4096)
+        require_size(stream.seek(0, os.SEEK_END), MAX_FILE_BYTES, name)
     if start.startswith(b"PK") and start[2:4] in (b"\x03\x04", b"\x05\x06"):
         return "sheet" if _WORKBOOK_MEMBERS & set(check_archive(source)) else "zip"
     if start.startswith(_OLD_EXCEL):
         return "sheet"
+    if start.startswith(b"\x1f\x8b"):
+        return "gzip"
     if start.startswith(b"PAR1"):
         return "parquet"
     text = start.removeprefix(b"\xef\xbb\xbf").lstrip()
@@ -104,6 +142,7 @@ def file_kind(source: Source) -> Kind:
     return "json" if b"".join(narrow.split()).startswith((b'{"', b"[{")) else "text"
 
 
+@once_per_file
 def check_archive(source: Source) -> list[str]:
     """The members of a zip file, once its directory shows that it is safe to unpack."""
     name = source_name(source)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from estimation.errors import InputError
-from fdic_client.tables.sources import Source, open_source, source_name
+from fdic_client.tables.sources import Source, once_per_file, open_source, source_name
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",")
@@ -35,6 +35,7 @@ class Dialect:
     delimiter: str
 
 
+@once_per_file
 def sniff(source: Source) -> Dialect:
     encoding = _encoding(source)
     lines = list(islice(_lines(source, encoding), _SAMPLE_LINES))

@@ -1,7 +1,12 @@
+import subprocess
+import sys
+
 import pytest
 
 from estimation.errors import InputError
 from fdic_client import read_portfolio
+from tests.fdic_client.call_reports.reports import reports
+from tests.fdic_client.own_files.saved import CLEAN
 
 
 def test_a_plain_table_is_not_taken_for_an_export(tmp_path):
@@ -30,3 +35,28 @@ def test_the_ffiec_s_files_and_the_fdic_s_agree_on_a_bank(data):
     fdic = read_portfolio(data / "fdic/banks-2001-2023.parquet", cert=3511)
     assert ffiec.loans["2018Q1"] == fdic.loans["2018Q1"]
     assert ffiec.charge_offs["2018Q1"] == fdic.charge_offs["2018Q1"]
+
+
+COUNT_OPENS = """
+import collections, sys
+from fdic_client import read_portfolio
+opened = collections.Counter()
+sys.addaudithook(lambda event, details: event == "open" and opened.update([str(details[0])]))
+for path in sys.argv[1:]:
+    read_portfolio(path)
+    print(opened[path])
+"""
+
+
+def test_a_file_is_opened_once(tmp_path):
+    texts = {
+        "own.csv": CLEAN.to_csv(index=False),
+        "export.csv": reports().to_csv(index=False),
+        "export.json": reports().to_json(orient="records"),
+        "firms.csv": "firm,year,ebitda,interest\na,2020,9,3\na,2021,1,4\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    command = [sys.executable, "-c", COUNT_OPENS, *(str(tmp_path / name) for name in texts)]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert run.stdout.split() == ["1"] * len(texts)
