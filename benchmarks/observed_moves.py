@@ -9,11 +9,27 @@ import pandas as pd
 from benchmarks import DATA
 from estimation import Portfolio
 from estimation.result import Array
-from estimation.states import CHARGED_OFF, MERGED_STATES
+from estimation.states import (
+    CALL_REPORT_STATES,
+    CHARGED_OFF,
+    CURRENT,
+    MERGED_STATES,
+    NONACCRUAL,
+    NONCURRENT,
+    PAST_DUE_90,
+    REPAID,
+)
 from fdic_client.call_reports.books import summed_book
 from fdic_client.examples.simulator import CATEGORIES, SOURCE, simulated_system
 
 _LEAST_MONTHS = 12
+_LEAST_QUARTERS = 8
+_ROUNDING = 2
+_NONACCRUAL_EXITS = {
+    CURRENT: "nonaccrual_cured",
+    CHARGED_OFF: "nonaccrual_charged_off",
+    REPAID: "nonaccrual_repaid",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +43,13 @@ class Rate:
     def within(self, matrices: Array, states: tuple[str, ...]) -> Array:
         mix = np.array([self.weights.get(state, 0.0) for state in states])
         return matrices[..., states.index(self.end)] @ mix / mix.sum()
+
+    def among(self, states: tuple[str, ...]) -> "Rate | None":
+        """This rate in a model with those states, where noncurrent may stand for nonaccrual."""
+        renamed = {} if NONACCRUAL in states else {NONACCRUAL: NONCURRENT}
+        weights = {renamed.get(state, state): weight for state, weight in self.weights.items()}
+        end = renamed.get(self.end, self.end)
+        return Rate(weights, end, self.observed) if {*weights, end} <= {*states} else None
 
 
 Observed = tuple[Portfolio, list[Rate]]
@@ -67,6 +90,36 @@ def taiwan_cards() -> Iterator[Observed]:
         moves = np.einsum("ati,atj->tij", member[:, :-1], member[:, 1:])
         states = ("current", "2 months late", "3+ months late")
         yield _counted(member.sum(axis=0), moves, states, "2005-04", category="credit_card")
+
+
+def farm_credit() -> Iterator[Observed]:
+    """Each association's totals, beside the flows into and out of nonaccrual that it reported.
+
+    Nonaccrual loans stand for noncurrent ones, so a lender with many that are 90+ days late and
+    still accruing is left out. So is a quarter that does not open as the last one closed.
+    """
+    lenders = pd.read_parquet(DATA.parent / "whole-bank" / "farm-credit.parquet")
+    for _, rows in lenders.groupby("lender"):
+        rows = rows.set_index(pd.PeriodIndex(rows["period"], freq="Q"))
+        rows = rows.reindex(pd.period_range(rows.index.min(), rows.index.max()))
+        totals = rows[[*CALL_REPORT_STATES, "charge_offs"]].clip(lower=0)
+        merged = (rows["nonaccrual_opening"] - rows[NONACCRUAL].shift()).abs() > _ROUNDING
+        book = Portfolio.from_frame(
+            totals.assign(period=rows.index).reset_index(drop=True),
+            name=rows["name"].dropna().iloc[-1],
+            category="agricultural",
+            left_out=frozenset(rows.index[merged]),
+        )
+        opening, flows = book.stocks.shift()[book.usable].sum(), rows[book.usable]
+        if len(flows) < _LEAST_QUARTERS or opening[NONACCRUAL] <= 4 * opening[PAST_DUE_90]:
+            continue
+        left = {end: flows[column].sum() for end, column in _NONACCRUAL_EXITS.items()}
+        left[NONACCRUAL] = opening[NONACCRUAL] - sum(left.values())
+        left[NONACCRUAL] -= flows["nonaccrual_foreclosed"].sum()
+        rates = [Rate({NONACCRUAL: 1.0}, end, left[end] / opening[NONACCRUAL]) for end in left]
+        accruing = opening.drop(NONACCRUAL)
+        entered = flows["nonaccrual_additions"].sum() / accruing.sum()
+        yield book, [*rates, Rate(accruing.drop(PAST_DUE_90).to_dict(), NONACCRUAL, entered)]
 
 
 def simulated_industry() -> Iterator[Observed]:

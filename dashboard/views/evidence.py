@@ -8,11 +8,12 @@ from dashboard.cache import cached
 from dashboard.views.wording import in_sentence
 from estimation import Estimate
 from estimation.reliability import VERDICTS, cell_evidence
-from estimation.reliability.cells import BOUND, DATA, NET, PRIOR, WEAK
+from estimation.reliability.cells import BOUND, DATA, MODEL, NET, PRIOR, WEAK
 from estimation.states import POOL
 
 _COUNTED_AS = {
     DATA: "determined by the data",
+    MODEL: "set by the model's assumptions",
     NET: "known only net of cures",
     PRIOR: "mostly prior",
     BOUND: "on a bound",

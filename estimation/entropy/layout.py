@@ -28,7 +28,6 @@ _NOT_WITHIN_A_QUARTER = {
 # Chi-square with one degree of freedom, at 5%.
 _CRITICAL_RATIO = 3.84
 _ROUNDING = 1e-6
-_NO_LENDING = 1e-4
 
 
 def model_states(book: Portfolio) -> tuple[str, ...]:
@@ -55,7 +54,7 @@ def pooled_moves(
     """
     states, book = (*data.states, POOL), data.book
     ruled_out = [(POOL, state) for state in (*book.states[2:], *data.states[len(book.states) :])]
-    if pool_persists is None and np.abs(data.lending).max() < _NO_LENDING:
+    if pool_persists is None and data.is_closed:
         # Any turnover would fit a constant total, and the prior's would come out of the real moves.
         ruled_out += [move for state in data.states for move in ((POOL, state), (state, POOL))]
     elif not (_lending_persists(data) if pool_persists is None else pool_persists):

@@ -1,18 +1,22 @@
-"""Whether each cell of a matrix comes from the data, the prior or a bound."""
+"""Whether each cell of a matrix comes from the data, the model, the prior or a bound."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from estimation.reliability.identification import identified_cells
 from estimation.result import Array, Estimate
 from estimation.shares.layout import Mask
+from estimation.shares.projection import ShareEstimate
 from estimation.states import POOL
 
 DATA, NET, PRIOR, BOUND, WEAK, FIXED = "data", "net", "prior", "bound", "weak", "fixed"
+MODEL = "model"
 
 LEAST_DATA_WEIGHT = 0.5
-LEAST_SHIFT = 2.0
+# In prior standard deviations: a rate this far from its prior is the data's, or not the prior's.
+LEAST_SHIFT, NOTABLE_SHIFT = 2.0, 1.0
 # A normal cut off at its own peak has its mean this many standard deviations from the cut.
 PILED_UP = (2 / (np.pi - 2)) ** 0.5
 _ROUNDING = 1e-9
@@ -20,6 +24,8 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Verdict:
+    """A mark as a page shows it, and the sentences that explain it."""
+
     label: str
     meaning: str
 
@@ -27,12 +33,17 @@ class Verdict:
 VERDICTS = {
     DATA: Verdict(
         "data",
-        "The data remove at least half of the prior's variance, or move the rate by two of its "
-        "standard deviations. This takes the model to be right.",
+        "The lender reports this move, or its totals narrow the rate in a way that does not "
+        "depend on taking rates to be constant, or they pass the tests of constant rates.",
+    ),
+    MODEL: Verdict(
+        "rests on the model",
+        "The fit puts the rate here, but only through the model's assumptions, such as rates "
+        "that never change. The same totals could come from a rate well outside its interval.",
     ),
     NET: Verdict(
-        "data, net only",
-        "The data fix the rate only because a cure rate beside it is held at zero. Totals show "
+        "net only",
+        "The fit fixes the rate only because a cure rate beside it is held at zero. Totals show "
         "new arrears less cures, so both moves are understated, and staying put is overstated.",
     ),
     PRIOR: Verdict("mostly prior", "The data neither narrow the prior much nor move it far."),
@@ -78,7 +89,12 @@ class CellEvidence:
 
 
 def cell_evidence(estimate: Estimate) -> CellEvidence:
-    """Judge each cell by setting its draws against the prior's."""
+    """Say what determines each cell: the data, the model's assumptions, the prior or a bound.
+
+    ``estimate`` is any estimator's result. Its draws are set against its prior's; a constant
+    matrix must also agree with the accounting bounds or with a chain that passes its tests.
+    Returns a ``CellEvidence``. The rule is Rollwatch's own: see docs/methods/marks.md.
+    """
     free, point = estimate.free.to_numpy(bool), estimate.matrix.to_numpy()
     mean, variance = estimate.draws.mean(axis=0), estimate.draws.var(axis=0)
     prior = estimate.prior_draws
@@ -94,16 +110,30 @@ def cell_evidence(estimate: Estimate) -> CellEvidence:
     is_only_trimmed = piles_up & (mean < 0.5) & (mean > prior_mean / 2)
     is_informed = ((weight >= LEAST_DATA_WEIGHT) & ~is_only_trimmed) | (abs(shift) >= LEAST_SHIFT)
     at_zero = free & (at_bound | (is_informed & piles_up)) & (point < 0.5)
-    verdicts = np.select(
-        [~free, at_bound, ~is_informed, piles_up, _net_of_cures(estimate.states, at_zero)],
-        [FIXED, BOUND, WEAK if prior is None else PRIOR, BOUND, NET],
-        DATA,
-    )
+    # The flow model lets entry drift, so what narrows its draws has already allowed for that.
+    is_vouched_for = identified_cells(estimate) if isinstance(estimate, ShareEstimate) else free
+    rules = [
+        (~free, FIXED),
+        (_reported(estimate), DATA),
+        (at_bound, BOUND),
+        (~is_informed & (abs(shift) >= NOTABLE_SHIFT), MODEL),
+        (~is_informed, WEAK if prior is None else PRIOR),
+        (piles_up, BOUND),
+        (_net_of_cures(estimate.states, at_zero), NET),
+        (~is_vouched_for, MODEL),
+    ]
+    verdicts = np.select([cells for cells, _ in rules], [mark for _, mark in rules], DATA)
     return CellEvidence(
         estimate.labelled(verdicts),
         estimate.labelled(np.where(free, weight, np.nan)),
         estimate.labelled(np.where(free, shift, np.nan)),
     )
+
+
+def _reported(estimate: Estimate) -> Mask:
+    """The moves that the book's own gross flows observe."""
+    moves, states = getattr(estimate, "reported_moves", ()), estimate.states
+    return np.array([[(origin, end) in moves for end in states] for origin in states])
 
 
 def _flat_variance(free: Mask) -> Array:

@@ -17,6 +17,7 @@ from estimation.shares.transitions import Transitions, jones_model
 
 Solver = Callable[[Array, Array | None], Array]
 
+DRAWS = 500
 TOLERANCE = 1e-7
 MAX_ITERATIONS = 400
 # Errors this small are the same under any weights, so reweighting would only chase rounding.
@@ -43,6 +44,11 @@ class LeastSquaresEstimate(ShareEstimate):
     regression: Regression
     weights: Array
     resamples: int
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the matrix reproduces every transition, but for rounding."""
+        return _fits_exactly(self.transitions, self.matrix.to_numpy())
 
     @cached_property
     def draws(self) -> Array:
@@ -92,11 +98,11 @@ def fit_ols(
     impossible: Sequence[Move] = (),
     growth_adjustment: bool = True,
     seed: int = 0,
-    draws: int = 500,
+    draws: int = DRAWS,
 ) -> LeastSquaresEstimate:
     """The matrix that minimises the squared errors of next period's shares (Jones, A14)."""
     data, allowed = jones_model(book, absorbing, impossible, growth_adjustment)
-    return _fit(book, data, allowed, "ols", seed, draws)
+    return fit_transitions(book, data, allowed, "ols", seed, draws)
 
 
 def fit_gls(
@@ -106,22 +112,28 @@ def fit_gls(
     impossible: Sequence[Move] = (),
     growth_adjustment: bool = True,
     seed: int = 0,
-    draws: int = 500,
+    draws: int = DRAWS,
 ) -> LeastSquaresEstimate:
     """Least squares reweighted by the errors' multinomial covariance until it settles (A16)."""
     data, allowed = jones_model(book, absorbing, impossible, growth_adjustment)
-    return _fit(book, data, allowed, "gls", seed, draws)
+    return fit_transitions(book, data, allowed, "gls", seed, draws)
 
 
-def _fit(
-    book: Portfolio, data: Transitions, allowed: Mask, method: str, seed: int, draws: int
+def fit_transitions(
+    book: Portfolio,
+    data: Transitions,
+    allowed: Mask,
+    method: str,
+    seed: int = 0,
+    draws: int = DRAWS,
 ) -> LeastSquaresEstimate:
+    """``ols`` or ``gls`` on any states and allowed moves."""
     require_sampling(seed, draws)
     data.require_identified(allowed)
     regression = Regression(data.opening, data.closing, allowed)
     weights = equal_weights(*data.opening.shape)
     solution = Solution(regression.solve(weights), weights)
-    if method == "gls" and np.abs(data.residuals(solution.matrix)).max() > _EXACT_FIT:
+    if method == "gls" and not _fits_exactly(data, solution.matrix):
         solution = iterate_gls(data.opening, regression.solve, solution.matrix)
     cautions = data_cautions(data, solution.matrix)
     if not solution.converged:
@@ -141,6 +153,10 @@ def _fit(
         weights=solution.weights,
         resamples=draws,
     )
+
+
+def _fits_exactly(data: Transitions, matrix: Array) -> bool:
+    return bool(np.abs(data.residuals(matrix)).max() <= _EXACT_FIT)
 
 
 def equal_weights(transitions: int, states: int) -> Array:

@@ -23,6 +23,8 @@ from estimation.shares.layout import (
 )
 from estimation.states import POOL, state_label
 
+_NO_LENDING = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Transitions:
@@ -74,6 +76,11 @@ class Transitions:
         """The growth of loans and exits together, over opening loans: a column."""
         changes = (self.after - self.before)[:, np.array(self.states) != POOL]
         return changes.sum(axis=1, keepdims=True) / self.loans
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether nothing is lent, and nothing leaves but by the exits."""
+        return bool(np.abs(self.lending).max() < _NO_LENDING)
 
     @cached_property
     def opening(self) -> Array:

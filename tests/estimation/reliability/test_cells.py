@@ -36,7 +36,8 @@ def test_on_the_industry_cures_sit_on_a_bound_and_new_arrears_are_only_net(data,
     assert verdicts.loc[CURE] == "bound"
     assert verdicts.loc["current", "past_due_30_89"] == "net"
     assert verdicts.loc["past_due_30_89", "past_due_30_89"] == "net"
-    assert verdicts.loc["noncurrent", "charged_off"] == "data"
+    # Its interval has half of the charge-offs coming from loans that were not yet noncurrent.
+    assert verdicts.loc["noncurrent", "charged_off"] == "model"
 
 
 def test_the_flow_model_owes_its_cure_rate_to_the_prior(data):
@@ -75,3 +76,34 @@ def test_a_skewed_prior_that_only_loses_its_tail_is_not_called_a_bound(data):
     assert result.matrix.loc["noncurrent", "current"] > 0.02
     assert verdicts.loc["noncurrent", "current"] == "prior"
     assert verdicts.loc["noncurrent", "noncurrent"] == "data"
+
+
+def test_cross_entropys_pool_and_cure_rates_are_not_called_data(data):
+    verdicts = cell_evidence(estimate(industry(data).between("1991Q1"), "entropy")).verdicts
+    assert verdicts.loc[CURE] == verdicts.loc["current", "current"] == "model"
+    assert "data" not in {*verdicts["pool"], *verdicts.loc["pool"]}
+
+
+@pytest.mark.parametrize("method", ["ols", "gls"])
+def test_drifting_entry_takes_the_mark_from_rates_that_it_biases(method):
+    def staying(**shocks):
+        book = bank(periods=400, loans=10**6, **shocks, growth=0.02)
+        result = estimate(book, method, draws=200)
+        return result.matrix.iat[1, 1], cell_evidence(result).verdicts.iat[1, 1]
+
+    assert staying() == (pytest.approx(0.35, abs=0.1), "data")
+    rate, verdict = staying(shock_memory=0.9, shock_size=0.2)
+    assert rate > 0.7
+    assert verdict != "data"
+
+
+def test_a_cure_is_not_data_where_unrecorded_repayment_would_look_the_same():
+    verdicts = cell_evidence(estimate(bank(periods=400, loans=10**6, growth=0.02), "gls")).verdicts
+    assert "data" not in set(verdicts["current"])
+
+
+def test_a_move_that_the_lender_reports_is_data():
+    result = estimate(pinnacle_bank(), "flow")
+    assert cell_evidence(result).verdicts.loc["noncurrent", "repaid"] == "prior"
+    vars(result)["reported_moves"] = frozenset({("noncurrent", "repaid")})
+    assert cell_evidence(result).verdicts.loc["noncurrent", "repaid"] == "data"
