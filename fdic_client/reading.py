@@ -7,15 +7,17 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.portfolio import Portfolio
-from fdic_client.call_reports.books import bank_book, summed_book
+from fdic_client.call_reports.books import no_such_bank, summed_book
 from fdic_client.call_reports.cleaning import bank_details
 from fdic_client.call_reports.exports import Export, checked_export
 from fdic_client.call_reports.fields import UNNUMBERED, standard_table
+from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.names import certificate_in
 from fdic_client.call_reports.workbook import read_workbook
 from fdic_client.recognition import Contents, Publisher
 from fdic_client.system.ffiec import read_ffiec
 from fdic_client.tables import Source, source_name
+from fdic_client.tables.archives import table_file
 
 if TYPE_CHECKING:
     from fdic_client.own_files import ColumnMapping
@@ -42,16 +44,24 @@ def read_portfolio(
         return read_own_file(contents.file, category, number, mapping)
     if contents.publisher is None:
         return contents.own_book(category, number)
-    if contents.workbook is not None:
+    if contents.publisher == "workbook":
         if number is not None:
             raise InputError(
                 "The FDIC's workbook holds industry totals, not single banks; leave out the "
                 "certificate number, or give a file of banks' reports."
             )
-        return read_workbook(contents.workbook).book(category)
+        return read_workbook(table_file(contents.file)).book(category)
     table, doubts = _reports(contents)
-    book = _book_among(table, category, number, source_name(path))
-    return replace(book, doubts=(*doubts, *book.doubts))
+    name = source_name(path)
+    if number is None and table["CERT"].nunique() > 1:
+        book = summed_book(table, category, source=name)
+        return replace(book, doubts=(*doubts, *book.doubts))
+    if number is not None:
+        is_unnumbered = (table["CERT"] == UNNUMBERED).all()
+        table = table.assign(CERT=number) if is_unnumbered else table[table["CERT"] == number]
+        if table.empty:
+            raise no_such_bank(number, name)
+    return Filings(table, name, doubts=doubts).book(category)
 
 
 def published_kind(source: Source) -> Publisher | None:
@@ -78,15 +88,6 @@ def _reports(contents: Contents) -> Export:
     if contents.path and contents.publisher == "ffiec":
         return Export(standard_table(read_ffiec(contents.path)))
     return checked_export(contents.file)
-
-
-def _book_among(table: pd.DataFrame, category: str, cert: int | None, source: str) -> Portfolio:
-    if cert is None and table["CERT"].nunique() > 1:
-        return summed_book(table, category, source=source)
-    if (table["CERT"] == UNNUMBERED).all() and cert is not None:
-        table = table.assign(CERT=cert)
-    chosen = int(table["CERT"].iloc[0]) if cert is None else cert
-    return bank_book(table, chosen, category, source=source)
 
 
 def _certificate(cert: object) -> int | None:

@@ -19,7 +19,7 @@ from fdic_client.limits import MAX_BOOK_BYTES, require_size
 from fdic_client.system.failures import is_failure_list, read_failures
 from fdic_client.system.ffiec import is_ffiec
 from fdic_client.tables import DataFile, Source, file_kind, held, peek_columns, read_table
-from fdic_client.tables.archives import TEXT_SUFFIXES, table_file
+from fdic_client.tables.archives import TABLE_SUFFIXES, TEXT_SUFFIXES, table_file
 from fdic_client.tables.glance import words_at_top
 from fdic_client.tables.sources import ARCHIVES
 from fdic_client.tables.table import name_key
@@ -28,6 +28,10 @@ Publisher = Literal["workbook", "call_reports", "ffiec"]
 # A file's name, size and time of change.
 Mark = tuple[str, int, int]
 Stamp = tuple[Mark, ...]
+
+# In a data folder, files under other names are not looked into.
+SUFFIXES = (*TABLE_SUFFIXES, ".zip", ".gz", ".xml")
+TAPE_SUFFIXES = (*TEXT_SUFFIXES, ".parquet", ".xlsx", ".xls", ".zip", ".gz", ".xml")
 
 # The longest history with the most states fits in this many, even with a row for each figure.
 _MOST_CELLS = 250_000
@@ -69,17 +73,9 @@ class Contents:
         """Whose layout it has; none for a user's own."""
         if self.form in ("folder", "zip") and self.path and is_ffiec(self.path):
             return "ffiec"
-        if self.workbook is not None:
+        if self._is_workbook():
             return "workbook"
         return "call_reports" if self._is_export() else None
-
-    @cached_property
-    def workbook(self) -> Source | None:
-        """The FDIC's workbook, unpacked if need be."""
-        if self.form in ARCHIVES:
-            with suppress(RollwatchError):
-                return table_file(self.file) if is_workbook(table_file(self.file)) else None
-        return self.file if self.form == "sheet" and is_workbook(self.file) else None
 
     @cached_property
     def fields(self) -> frozenset[str]:
@@ -93,6 +89,12 @@ class Contents:
 
         firms = firm_book(self.file) if (category, cert) == ("total", None) else None
         return read_own_file(self.file, category, cert) if firms is None else firms
+
+    def _is_workbook(self) -> bool:
+        if self.form in ARCHIVES:
+            with suppress(RollwatchError):
+                return is_workbook(table_file(self.file))
+        return self.form == "sheet" and is_workbook(self.file)
 
     def _is_export(self) -> bool:
         # No own table comes as a folder, so one is best refused as an export.
@@ -111,10 +113,6 @@ class Found(Contents):
     @cached_property
     def file(self) -> Source:
         return self.path
-
-    @cached_property
-    def workbook(self) -> Source | None:
-        return self.path if self.form == "sheet" and is_workbook(self.path) else None
 
     @cached_property
     def fields(self) -> frozenset[str]:
@@ -181,6 +179,9 @@ class Found(Contents):
     @cached_property
     def _words(self) -> list[str]:
         return words_at_top(self.path)
+
+    def _is_workbook(self) -> bool:
+        return self.form == "sheet" and is_workbook(self.path)
 
     def _is_export(self) -> bool:
         # A list of the FDIC's field names is no export, though it has the same words.

@@ -31,8 +31,7 @@ class MacroSource:
 
 
 def library() -> MacroLibrary:
-    files = catalog().files()
-    return MacroLibrary([*files.get("other", ()), *files.get("book", ())])
+    return catalog().macro()
 
 
 def usual_choice(analysis: Analysis, kind: str, choose: Callable[[], str]) -> str:

@@ -16,8 +16,9 @@ from fdic_client import settings
 from fdic_client.api import cache, filters, replies
 from fdic_client.api.paging import Records, all_records, quarterly_sums
 from fdic_client.api.transport import Query, Transport
-from fdic_client.call_reports.books import bank_book, no_such_bank, totals_book
+from fdic_client.call_reports.books import no_such_bank, totals_book
 from fdic_client.call_reports.fields import quarters_of
+from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, Group, require_state
 from fdic_client.call_reports.names import certificate_in, closeness, name_words
 from fdic_client.categories import API_FIELDS, SUBSTITUTE_FIELDS, fields_for, require_category
@@ -70,17 +71,23 @@ class BankFind:
         request = ("history", filters.purchases_by(cert), replies.MERGER_FIELDS, "EFFDATE")
         return replies.mergers_table(self._listing(f"mergers-{int(cert)}", *request).records)
 
-    def bank_book(self, cert: int, category: str = "total") -> Portfolio:
-        """One bank's cleaned history."""
+    def filings(self, cert: int) -> Filings:
+        """A bank's reports with its mergers, and a note on whatever could not be fetched."""
         records, notes = self._reports(cert)
         try:
             mergers = self.mergers(cert)
         except SourceError:
             text = "The FDIC's record of mergers was unavailable; only abrupt growth shows them."
             mergers, notes = None, (*notes, Note("merger", text))
-        table = replies.reports_table(records)
-        book = bank_book(table, cert, category, source=SOURCE, mergers=mergers)
-        return replace(book, notes=(*notes, *book.notes))
+        return Filings(replies.reports_table(records), SOURCE, notes=notes, mergers=mergers)
+
+    def bank_book(self, cert: int, category: str = "total") -> Portfolio:
+        """One bank's cleaned history."""
+        return self.filings(cert).book(category)
+
+    def has_bank(self, cert: int) -> bool:
+        """Whether a copy of the bank's reports is saved."""
+        return f"reports-{int(cert)}" in cache.names(f"reports-{int(cert)}")
 
     def totals_book(self, group: Group | str = ALL_BANKS, category: str = "total") -> Portfolio:
         """The total over a group: 'all', 'commercial', a state's code, or an asset band's key."""

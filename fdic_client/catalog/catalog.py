@@ -1,26 +1,43 @@
-"""One picker over the data folder, the FDIC's service, uploads and the examples."""
+"""The one list of what a server can open: books, tapes, macro data and whole systems."""
 
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from estimation.errors import InputError, RollwatchError, SourceError
 from estimation.portfolio import Portfolio
 from fdic_client import settings
+from fdic_client.api.bankfind import SOURCE
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, asset_band, require_state
 from fdic_client.catalog.built_in import SIMULATED_INDUSTRY, pinnacle_source, simulated_source
 from fdic_client.catalog.files import DataFolder
+from fdic_client.catalog.joined import Contributor, JoinedSource
+from fdic_client.catalog.joining import STOCKS, Join
 from fdic_client.catalog.panels import PanelSource
 from fdic_client.catalog.recognition import Kind
 from fdic_client.catalog.search import best_entries, look_in
 from fdic_client.catalog.service import ServiceSource
 from fdic_client.catalog.single import WorkbookSource
-from fdic_client.catalog.source import BookEntry, Source, split_id, unknown_book
+from fdic_client.catalog.source import JOINED, Bank, BookEntry, Source, split_id, unknown_book
+from fdic_client.catalog.systems import failure_list, system_labels
 from fdic_client.catalog.uploads import UploadSources
+from fdic_client.recognition import found_at
+from fdic_client.store import is_upload, open_upload
+from fdic_client.system.loading import Progress, load_simulated, load_system
+from fdic_client.system.offered import SERVICE, SIMULATED
+from fdic_client.system.service import stored_service
+from fdic_client.system.store import StoredSystem
+
+if TYPE_CHECKING:
+    from fdic_client.catalog.tapes import TapeSource
+    from fdic_client.macro.library import MacroLibrary
 
 # The newest Quarterly Banking Profile in the folder, whatever its file is called.
 INDUSTRY_WORKBOOK = "qbp"
@@ -38,6 +55,7 @@ class Catalog:
         self._service, self._uploads = ServiceSource(), UploadSources()
         self._simulated, self._pinnacle = simulated_source(), pinnacle_source()
         self._unreadable: dict[Source, str] = {}
+        self._joined_from = lru_cache(maxsize=1)(JoinedSource)
 
     @property
     def default_book(self) -> str:
@@ -72,13 +90,13 @@ class Catalog:
         for source in (self._service, *files, self._simulated, self._pinnacle):
             if source is not newest:
                 entries += source.featured()
-        return entries
+        return self._told_apart(entries)
 
     def search(self, text: str, state: str | None = None, limit: int = 20) -> list[BookEntry]:
         """Banks by name, former name or certificate, closed ones too; and totals by their names.
 
-        The text may be a state's name or code, or end in one. Simulated banks are searched only
-        when no real one matches.
+        The text may be a state's name or code, or end in one. A bank that several sources have is
+        listed once, joined. Simulated banks are searched only when no real one matches.
         """
         state = require_state(state) if state else None
         found = []
@@ -87,7 +105,23 @@ class Catalog:
                 found += look_in(source, text, state, limit)
             except RollwatchError as error:
                 self._unreadable[source] = str(error)
-        return best_entries(found or look_in(self._simulated, text, state, limit))[:limit]
+        found = found or look_in(self._simulated, text, state, limit)
+        files = self._report_files()
+
+        def listings(cert: int) -> list[Bank]:
+            return [source.listing(cert) for source in files if source.lists(cert)]
+
+        return best_entries(found, listings)[:limit]
+
+    @property
+    def has_real_banks(self) -> bool:
+        """Whether a search has any to look among, beside the paper's."""
+        return bool(self._report_files()) or self.searches_every_bank or self._service.has_saved
+
+    @property
+    def searches_every_bank(self) -> bool:
+        """Whether the FDIC's service is in use, and answered when it was last asked."""
+        return not (settings.offline() or self._service.trouble)
 
     def entry(self, book: str) -> BookEntry:
         source, part = self._resolve(book)
@@ -106,6 +140,18 @@ class Catalog:
         """
         source, part = self._resolve(book)
         return source.reports(part)
+
+    def join(self, book: str) -> Join | None:
+        """For a joined bank, which source gave what and where they disagree."""
+        source, part = self._resolve(book)
+        return source.join(part) if isinstance(source, JoinedSource) else None
+
+    def joined_id(self, book: str) -> str:
+        """The id of a real bank's book with every source joined; any other book's own id."""
+        source, part = self._resolve(book)
+        is_shared = any(source is contributor.source for contributor in self._contributors())
+        cert = source.entry(part).cert if is_shared else None
+        return f"{JOINED}:{cert}" if cert else book
 
     def peers(self, book: str, category: str, group: str) -> Portfolio:
         """The total over the industry, or over the banks of a book's state or asset band."""
@@ -130,8 +176,7 @@ class Catalog:
 
     def panels(self) -> list[BookEntry]:
         """The files of call reports, largest first, and then the simulated system."""
-        sources = (*self._folder_sources("call_reports", "ffiec"), self._simulated)
-        return [source.listed for source in sources if isinstance(source, PanelSource)]
+        return self._told_apart([s.listed for s in (*self._report_files(), self._simulated)])
 
     def panel(self, book: str) -> pd.DataFrame:
         """The standard table of the file that holds a book. Treat it as read-only."""
@@ -145,6 +190,59 @@ class Catalog:
         """The id of a bank in the same source as ``book``."""
         return f"{UploadSources.source_id(book) or split_id(book)[0]}:{int(cert)}"
 
+    def systems(self) -> dict[str, str]:
+        """The labels of the systems to screen, by id. The first is the fullest real one ready."""
+        labels = {entry.id: entry.label for entry in self.panels()}
+        return system_labels((s, labels[s.id]) for s in self._report_files() if s.id in labels)
+
+    def system(
+        self, system: str, category: str = "total", progress: Progress | None = None
+    ) -> StoredSystem:
+        """A file is loaded if need be. The service takes minutes, so its load is asked for."""
+        if system in (SIMULATED, SERVICE):
+            return load_simulated() if system == SIMULATED else stored_service(category)
+        if is_upload(system):
+            upload = open_upload(system)
+            return load_system(upload.path, progress, upload.name)
+        if path := self.path_of(system):
+            return load_system(path, progress)
+        raise InputError(
+            "That book is not from a file of many banks; choose other banks to screen."
+        )
+
+    def system_for(self, book: str, category: str, quarter: pd.Period) -> str:
+        """The source among whose banks to rank a book: for a joined one, that of its figures."""
+        entry, join = self.entry(book), self.join(book)
+        if join is None:
+            return entry.source
+        given = join.given[(join.given["part"] == STOCKS) & (join.given["loan_type"] == category)]
+        giver = set(given["source"][given["period"] == str(quarter)])
+        return next((c.source.id for c in self._contributors() if c.name in giver), entry.source)
+
+    def failures(self, system: str) -> tuple[str, pd.DataFrame] | None:
+        """A source's name and the failures among a system's banks. Of files, the longest counts."""
+        folders = self._folder.folders().items()
+        files = (found_at(folder / m[0], (m,)) for folder, marks in folders for m in marks)
+        return failure_list(system, files, self._service.client)
+
+    def tapes(self) -> list["TapeSource"]:
+        """The examples, and the tapes in the data folder. Uploads are never listed."""
+        from fdic_client.catalog.tapes import tapes_in
+
+        return tapes_in(self._folder)
+
+    def tape(self, tape: str) -> "TapeSource":
+        from fdic_client.catalog.tapes import tape_in
+
+        return tape_in(self._folder, tape)
+
+    def macro(self) -> "MacroLibrary":
+        """The macro histories and scenarios in the data folder, with FRED and uploads."""
+        from fdic_client.macro.library import MacroLibrary
+
+        files = self.files()
+        return MacroLibrary([*files["other"], *files["book"]])
+
     def _resolve(self, book: str) -> tuple[Source, str | None]:
         if upload := UploadSources.source_id(book):
             return self._uploads.find(upload), book.removeprefix(upload).removeprefix(":") or None
@@ -152,6 +250,8 @@ class Catalog:
         for source in (self._service, self._simulated, self._pinnacle):
             if name == source.id:
                 return source, part
+        if name == JOINED:
+            return self._joined_from(self._contributors()), part
         if name == INDUSTRY_WORKBOOK and (workbook := self._newest_workbook()):
             return workbook, part
         file = self._folder.find(name)
@@ -178,6 +278,34 @@ class Catalog:
             file.source for file in files if file.source and file.source not in self._unreadable
         ]
 
+    def _report_files(self) -> list[PanelSource]:
+        sources = self._folder_sources("call_reports", "ffiec")
+        return [source for source in sources if isinstance(source, PanelSource)]
+
+    def _contributors(self) -> tuple[Contributor, ...]:
+        """The FDIC revises its figures and allows for mergers; the FFIEC's are as last filed."""
+        files, as_filed = self._report_files(), self._folder_sources("ffiec")
+        named = self._told_apart([replace(source.listed, label=source.name) for source in files])
+        others = (
+            Contributor(1 if source in as_filed else 2, entry.label, source)
+            for source, entry in zip(files, named, strict=True)
+        )
+        return (Contributor(0, SOURCE, self._service), *others)
+
+    def _told_apart(self, entries: list[BookEntry]) -> list[BookEntry]:
+        """Files with the same label gain their place in the data folder."""
+        counts = Counter(entry.label for entry in entries)
+
+        def placed(entry: BookEntry) -> BookEntry:
+            file = self._folder.find(entry.source) if counts[entry.label] > 1 else None
+            if file is None:
+                return entry
+            is_named = file.path.name in entry.label and file.path.is_file()
+            place = self._folder.place_of(file.path.parent if is_named else file.path)
+            return entry if place == "." else replace(entry, label=f"{entry.label} ({place})")
+
+        return list(map(placed, entries))
+
     def _unreadable_files(self) -> dict[Source, str]:
         current = {file.source for file in self._folder.everything()}
         self._unreadable = {s: why for s, why in list(self._unreadable.items()) if s in current}
@@ -194,8 +322,7 @@ class Catalog:
         return max(dated, key=dated.__getitem__, default=None)
 
     def _searchable(self) -> list[Source]:
-        files = self._folder_sources("call_reports", "ffiec")
-        return [self._service, *files, self._pinnacle]
+        return [self._service, *self._report_files(), self._pinnacle]
 
     def _peer_sources(self, own: Source, key: str) -> Iterator[tuple[Source, str | None]]:
         """Simulated banks have simulated peers, and real banks never do."""
@@ -204,8 +331,7 @@ class Catalog:
             return
         if key == ALL_BANKS.key and (workbook := self._newest_workbook()):
             yield workbook, None
-        files = self._folder_sources("call_reports", "ffiec")
-        for source in dict.fromkeys([own, self._service, *files]):
+        for source in dict.fromkeys([own, self._service, *self._report_files()]):
             if source is self._service or (
                 isinstance(source, PanelSource) and source.bank_count >= FEWEST_PEERS
             ):

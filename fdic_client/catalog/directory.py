@@ -20,6 +20,7 @@ class Directory:
         self.banks = pd.DataFrame(
             {
                 **bank_details(last),
+                "city": _latest(reports, "CITY"),
                 "assets": last.get("ASSET", np.nan),
                 "loans": last.get("LNLSGR", np.nan),
                 "first": quarters_of(reports["REPDTE"][is_first]),
@@ -54,3 +55,7 @@ class Directory:
     def _words(self) -> list[tuple[int, str, list[str]]]:
         words = {name: name_words(name) for name in {name for _, name in self._names}}
         return [(cert, "".join(words[name]), words[name]) for cert, name in self._names]
+
+
+def _latest(reports: pd.DataFrame, field: str) -> pd.Series | None:
+    return reports.groupby("CERT")[field].last() if field in reports else None

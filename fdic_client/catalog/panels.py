@@ -12,9 +12,11 @@ import pandas as pd
 
 from estimation.errors import RollwatchError
 from estimation.portfolio import Portfolio
-from fdic_client.call_reports.books import bank_book, no_such_bank, require_balances, summed_book
+from fdic_client.call_reports.books import no_such_bank, require_balances, summed_book
 from fdic_client.call_reports.cleaning import bank_details
+from fdic_client.call_reports.exports import Export
 from fdic_client.call_reports.fields import quarters_of
+from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, Group
 from fdic_client.call_reports.names import ordinary_capitals
 from fdic_client.catalog.directory import Directory
@@ -36,24 +38,21 @@ class PanelSource(Source):
         self,
         listed: BookEntry,
         name: str,
-        load: Callable[[], pd.DataFrame],
+        load: Callable[[], pd.DataFrame | Export],
         path: Path | None = None,
         filers: Callable[[], pd.DataFrame] | None = None,
     ) -> None:
         self.id, self.simulated, self.path = listed.source, listed.simulated, path
-        self.listed, self._name, self._load = listed, name, load
+        self.listed, self.name, self._load = listed, name, load
         self._load_filers = filers or self.table
         self.default_cert: int | None = None
-        self._table: pd.DataFrame | None = None
+        self._export: Export | None = None
         self._loading = threading.Lock()
         self._book = lru_cache(maxsize=64)(self._build)
         self._members = lru_cache(maxsize=2)(self._select_members)
 
     def table(self) -> pd.DataFrame:
-        with self._loading:
-            if self._table is None:
-                self._table = self._load()
-            return self._table
+        return self._loaded().table
 
     def featured(self) -> list[BookEntry]:
         return self._featured
@@ -73,21 +72,39 @@ class PanelSource(Source):
 
     def reports(self, part: str | None) -> pd.DataFrame:
         chosen = self._chosen(part)
-        return self._rows(chosen) if isinstance(chosen, int) else self._members(chosen)
+        return self._filings(chosen).table if isinstance(chosen, int) else self._members(chosen)
+
+    def filings(self, cert: int) -> Filings | None:
+        table, doubts = self._loaded()
+        first, end = np.searchsorted(table["CERT"].to_numpy(), [cert, cert + 1])
+        rows = table.iloc[first:end].reset_index(drop=True)
+        return Filings(rows, self.name, self.simulated, doubts=doubts) if len(rows) else None
 
     def bank(self, part: str | None) -> Bank | None:
         chosen = self._chosen(part)
         return self.describe(chosen) if isinstance(chosen, int) else None
 
     def groups(self) -> list[BookEntry]:
-        return [self._group_entry(group) for group in self._groups]
+        banks = self._directory.banks
+        detail = f"Sum of the banks on file · {banks['first'].min()} to {banks['last'].max()}"
+        return [replace(self._group_entry(group), detail=detail) for group in self._groups]
 
     def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
-        return [self._listing(cert) for cert in self._directory.search(text, state, limit)]
+        return [self.listing(cert) for cert in self._directory.search(text, state, limit)]
+
+    def lists(self, cert: int) -> bool:
+        return cert in self._directory.banks.index
 
     @property
     def bank_count(self) -> int:
         return len(self._directory.banks)
+
+    def _loaded(self) -> Export:
+        with self._loading:
+            if self._export is None:
+                loaded = self._load()
+                self._export = loaded if isinstance(loaded, Export) else Export(loaded)
+            return self._export
 
     def _chosen(self, part: str | None) -> int | Group:
         if part is not None:
@@ -97,17 +114,16 @@ class PanelSource(Source):
         return int(self._directory.banks.index[0]) if self.bank_count == 1 else ALL_BANKS
 
     def _build(self, chosen: int | Group, category: str) -> Portfolio:
-        name, simulated = self._name, self.simulated
         if isinstance(chosen, int):
-            return bank_book(self._rows(chosen), chosen, category, source=name, simulated=simulated)
-        return summed_book(self.table(), category, chosen, source=name, simulated=simulated)
+            return self._filings(chosen).book(category)
+        table, doubts = self._loaded()
+        book = summed_book(table, category, chosen, source=self.name, simulated=self.simulated)
+        return replace(book, doubts=(*doubts, *book.doubts))
 
-    def _rows(self, cert: int) -> pd.DataFrame:
-        table = self.table()
-        first, end = np.searchsorted(table["CERT"].to_numpy(), [cert, cert + 1])
-        if first == end:
-            raise no_such_bank(cert, self._name)
-        return table.iloc[first:end].reset_index(drop=True)
+    def _filings(self, cert: int) -> Filings:
+        if filings := self.filings(cert):
+            return filings
+        raise no_such_bank(cert, self.name)
 
     def _select_members(self, group: Group) -> pd.DataFrame:
         table = self.table()
@@ -117,29 +133,33 @@ class PanelSource(Source):
 
     def describe(self, cert: int) -> Bank:
         """One bank, as of its last report, with the loan types that it has held."""
-        rows, bank = self._rows(cert), self._listing(cert)
+        rows, bank = self._filings(cert).table, self.listing(cert)
         entry = replace(bank.entry, categories=categories_held(rows) or ("total",))
         assets = rows["ASSET"].iloc[-1] if "ASSET" in rows else np.nan
         return replace(bank, entry=entry, assets=float(assets))
 
-    def _listing(self, cert: int) -> Bank:
-        bank = self._directory.banks.loc[cert]
-        unnamed = f"Certificate {cert}" if cert else self._name
-        name = ordinary_capitals(bank["name"]) if pd.notna(bank["name"]) else unnamed
-        state = bank["state"] if pd.notna(bank["state"]) else None
-        span = f"{bank['first']} to {bank['last']}"
-        facts = (state, f"certificate {cert}" if cert else None, span, self._name)
+    def listing(self, cert: int) -> Bank:
+        """One bank as a search shows it, which needs none of its figures to be loaded."""
+        bank = self._directory.banks.loc[cert].dropna()
+        unnamed = f"Certificate {cert}" if cert else self.name
+        name = ordinary_capitals(bank["name"]) if "name" in bank else unnamed
         entry = replace(
             self.listed,
             id=f"{self.id}:{cert}",
             label=name,
             cert=cert or None,
-            state=state,
-            detail=" · ".join(filter(None, facts)),
+            state=bank.get("state"),
         )
-        quarters = (bank["last"] - bank["first"]).n + 1
-        assets, loans = float(bank["assets"]), float(bank["loans"])
-        return Bank(entry, name, assets, bool(bank["is_open"]), quarters, loans)
+        return Bank(
+            entry,
+            name,
+            float(bank.get("assets", np.nan)),
+            bool(bank["is_open"]),
+            (bank["last"] - bank["first"]).n + 1,
+            float(bank.get("loans", np.nan)),
+            city=ordinary_capitals(bank.get("city", "")),
+            span=(bank["first"], bank["last"]),
+        ).described()
 
     def _group_entry(self, group: Group) -> BookEntry:
         return replace(
@@ -147,7 +167,7 @@ class PanelSource(Source):
             id=f"{self.id}:{group.key}",
             label=f"{group.label} (simulated)" if self.simulated else group.label,
             state=group.state,
-            detail=f"Sum of those in {self._name}",
+            detail=f"Sum of those in {self.name}",
         )
 
     @cached_property
@@ -162,7 +182,7 @@ class PanelSource(Source):
 
     @cached_property
     def _categories(self) -> tuple[str, ...]:
-        require_balances(self.table(), self._name)
+        require_balances(self.table(), self.name)
         return available_categories(self.table())
 
     @cached_property

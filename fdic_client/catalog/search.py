@@ -1,11 +1,14 @@
 """One search box for names, certificates, states and totals, over several sources."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from fdic_client.call_reports.groups import state_code
 from fdic_client.call_reports.names import name_words
-from fdic_client.catalog.source import BookEntry, Source
+from fdic_client.catalog.source import JOINED, Bank, BookEntry, Source
+from fdic_client.categories import API_FIELDS
 
 _FILLER = frozenset(("banks", "of", "in", "with", "based", "to"))
 # District of Columbia.
@@ -18,6 +21,7 @@ class Match(NamedTuple):
     rank: tuple[float, ...]
     entry: BookEntry
     quarters: float = 0
+    bank: Bank | None = None
 
 
 def look_in(source: Source, text: str, state: str | None, limit: int) -> list[Match]:
@@ -25,7 +29,7 @@ def look_in(source: Source, text: str, state: str | None, limit: int) -> list[Ma
     if not (name_words(text) or state or state_code(text)):
         return []
     banks = [
-        Match((order, *bank.rank(name)), bank.entry, bank.quarters)
+        Match((order, *bank.rank(name)), bank.entry, bank.quarters, bank)
         for order, (name, place) in enumerate(_readings(text, state), start=1)
         for bank in source.search(name, place, limit)
     ]
@@ -33,19 +37,64 @@ def look_in(source: Source, text: str, state: str | None, limit: int) -> list[Ma
     return totals + banks
 
 
-def best_entries(matches: Iterable[Match]) -> list[BookEntry]:
-    """Each bank from the source with its longest history, and each total, once.
+def best_entries(
+    matches: Iterable[Match], listings: Callable[[int], Iterable[Bank]] = lambda cert: ()
+) -> list[BookEntry]:
+    """Each total once, and each bank once: joined, if several sources have it.
 
-    A bank's other sources, which may have other loan types, follow at the end.
+    ``listings`` gives a bank as sources show it in which the search may not have found it.
     """
-    copies: dict[object, list[Match]] = {}
+    copies: dict[int | str | None, list[Match]] = {}
     for match in sorted(matches, key=lambda match: match.rank):
         entry = match.entry
-        copies.setdefault(entry.cert or entry.label, []).append(match)
-    ordered = [sorted(found, key=lambda match: -match.quarters) for found in copies.values()]
-    firsts = [found[0].entry for found in ordered]
-    others = [match.entry for found in ordered for match in found[1:] if match.entry.cert]
-    return list(dict.fromkeys(firsts + others))
+        is_filer = entry.cert is not None and entry.id != entry.source and not entry.simulated
+        key = entry.cert if is_filer else entry.id if match.bank else entry.label
+        copies.setdefault(key, []).append(match)
+    best = []
+    for key, (first, *others) in copies.items():
+        found = [match.bank for match in (first, *others) if match.bank]
+        banks = {b.entry.id: b for b in (*found, *listings(key))} if isinstance(key, int) else {}
+        if len(banks) > 1:
+            bank = _as_one(list(banks.values()))
+            first = Match((*first.rank[:2], *bank.rank("")[1:]), _as_sought(bank, first, others))
+        best.append(first)
+    return [match.entry for match in sorted(best, key=lambda match: match.rank)]
+
+
+def _as_sought(bank: Bank, best: Match, others: Sequence[Match]) -> BookEntry:
+    """The bank under an older source's name for it, if that is the name that was sought."""
+    closest = [match.entry.label for match in (best, *others) if match.rank[:2] == best.rank[:2]]
+    if not best.rank[1] or name_words(bank.name) in map(name_words, closest):
+        return bank.entry
+    return replace(bank.entry, label=closest[0], detail=f"Later {bank.name} · {bank.entry.detail}")
+
+
+def _as_one(copies: Sequence[Bank]) -> Bank:
+    """A bank as its latest source shows it, with what only the others know."""
+
+    def recency(bank: Bank) -> tuple[float, bool]:
+        # The service has no span, and is up to date. Of two files, one may show that it closed.
+        return (bank.span[1].ordinal if bank.span else math.inf), not bank.is_open
+
+    copies = sorted(copies, key=recency, reverse=True)
+    latest, cert = copies[0], copies[0].entry.cert
+    name = next((b.name for b in copies if b.name != f"Certificate {cert}"), latest.name)
+    held = {category for bank in copies for category in bank.entry.categories}
+    entry = BookEntry(
+        f"{JOINED}:{cert}",
+        name,
+        tuple(category for category in API_FIELDS if category in held),
+        cert=cert,
+        state=next(filter(None, (bank.entry.state for bank in copies)), None),
+    )
+    return replace(
+        latest,
+        entry=entry,
+        name=name,
+        assets=next((bank.assets for bank in copies if bank.assets > 0), math.nan),
+        city=next(filter(None, (bank.city for bank in copies)), ""),
+        span=latest.span and (min(bank.span[0] for bank in copies if bank.span), latest.span[1]),
+    ).described()
 
 
 def _readings(text: str, state: str | None) -> Iterator[tuple[str, str | None]]:

@@ -1,26 +1,20 @@
 """The FDIC's service as a source: any bank that ever filed, and totals over groups of banks."""
 
-import time
-from collections.abc import Callable, Hashable
-from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
-from estimation.errors import RollwatchError, SourceError
+from estimation.errors import InputError, RollwatchError, SourceError
 from estimation.portfolio import Portfolio
 from fdic_client import settings
 from fdic_client.api.bankfind import SOURCE, BankFind
+from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import ALL_BANKS, ASSET_BANDS, COMMERCIAL_BANKS, GROUPS, Group
 from fdic_client.call_reports.names import certificate_in, closeness, name_words, ordinary_capitals
 from fdic_client.catalog.panels import PanelSource
-from fdic_client.catalog.source import Bank, BookEntry, Source, bank_or_group, best_first
+from fdic_client.catalog.source import Bank, BookEntry, Recall, Source, bank_or_group, best_first
 from fdic_client.categories import API_FIELDS
 
-T = TypeVar("T")
-
-# Every click draws the page again, and asks for the same book several times.
-_REMEMBER_SECONDS = 60
 _FEATURED = (ALL_BANKS, COMMERCIAL_BANKS, *ASSET_BANDS)
 
 
@@ -31,11 +25,15 @@ class ServiceSource(Source):
 
     def __init__(self) -> None:
         self.client = BankFind()
-        self._remembered = lru_cache(maxsize=128)(lambda _, work, *arguments: work(*arguments))
+        self._recall = Recall(128)
 
     @property
     def trouble(self) -> str | None:
         return self.client.transport.trouble
+
+    @property
+    def has_saved(self) -> bool:
+        return not self.client.saved_banks().empty
 
     def is_available(self) -> bool:
         """Whether the industry's totals open, from the service or from a saved copy."""
@@ -71,6 +69,16 @@ class ServiceSource(Source):
         fetch = self.client.totals if isinstance(chosen, Group) else self.client.reports
         return self._recall(fetch, chosen)
 
+    def filings(self, cert: int) -> Filings | None:
+        if not self.client.has_bank(cert):
+            if settings.offline():
+                return None
+            self.client.transport.require_reachable()
+        try:
+            return self.client.filings(cert)
+        except InputError:
+            return None
+
     def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
         try:
             found = self._recall(self._search_service, text, state)
@@ -98,9 +106,6 @@ class ServiceSource(Source):
         matches = named | (saved["cert"] == certificate_in(text))
         return saved[matches & (saved["state"] == state) if state else matches]
 
-    def _recall(self, work: Callable[..., T], *arguments: Hashable) -> T:
-        return self._remembered(time.monotonic() // _REMEMBER_SECONDS, work, *arguments)
-
 
 def _entry(group: Group) -> BookEntry:
     return BookEntry(
@@ -113,10 +118,8 @@ def _entry(group: Group) -> BookEntry:
 
 
 def _found_bank(row: Any) -> Bank:
-    place = ", ".join(filter(None, (row.city, row.state)))
-    closed = "" if row.is_open else f"closed {row.closed}".strip()
-    detail = " · ".join(filter(None, (place, f"certificate {row.cert}", closed, SOURCE)))
     name = ordinary_capitals(row.name) or f"Certificate {row.cert}"
     book = f"{ServiceSource.id}:{row.cert}"
-    entry = BookEntry(book, name, tuple(API_FIELDS), False, row.cert, row.state or None, detail)
-    return Bank(entry, name, row.assets, row.is_open)
+    entry = BookEntry(book, name, tuple(API_FIELDS), False, row.cert, row.state or None)
+    city = ordinary_capitals(row.city)
+    return Bank(entry, name, row.assets, row.is_open, city=city, closed=row.closed).described()

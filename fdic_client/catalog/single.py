@@ -9,6 +9,8 @@ from pathlib import Path
 from estimation.portfolio import Portfolio
 from fdic_client.call_reports.workbook import INDUSTRY, Workbook, read_workbook
 from fdic_client.catalog.source import Bank, BookEntry, Source, require_whole
+from fdic_client.tables import held
+from fdic_client.tables.archives import table_file
 
 
 class OneBookSource(Source):
@@ -48,7 +50,7 @@ class WorkbookSource(OneBookSource):
     def workbook(self) -> Workbook:
         with self._reading:
             if self._workbook is None:
-                self._workbook = read_workbook(self._file)
+                self._workbook = read_workbook(table_file(held(self._file)))
             return self._workbook
 
     def entry(self, part: str | None) -> BookEntry:

@@ -2,18 +2,29 @@
 
 import math
 import re
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
 
 from estimation.errors import InputError
 from estimation.portfolio import Portfolio
+from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import GROUPS, Group
 from fdic_client.call_reports.names import SAME_CERTIFICATE, certificate_in, closeness, name_words
 
+T = TypeVar("T")
+
+# The source in the id of a bank that is joined from every source that has it.
+JOINED = "bank"
+
+_REMEMBER_SECONDS = 60
+_SIZES = ((1e9, "trillion"), (1e6, "billion"), (1e3, "million"), (1, "thousand"))
 _BOOK_ID = re.compile(r"(?=.{1,120}\Z)([A-Za-z0-9_~-]+)(?::([A-Za-z0-9]+))?")
 
 
@@ -45,7 +56,8 @@ class Bank:
     """A bank as a search finds it. ``assets`` are its latest, in $ thousand.
 
     ``quarters`` is the length of its history in this source, if the source may not have it all.
-    ``loans`` tell its size in a search where the source has no assets.
+    ``loans`` tell its size in a search where the source has no assets. A file knows the ``span``
+    of its reports, and the FDIC's service the year in which it ``closed``.
     """
 
     entry: BookEntry
@@ -54,6 +66,22 @@ class Bank:
     is_open: bool
     quarters: float = math.inf
     loans: float = math.nan
+    city: str = ""
+    span: tuple[pd.Period, pd.Period] | None = None
+    closed: str = ""
+
+    def described(self) -> "Bank":
+        """With all that is known to tell it from a namesake in its entry's detail."""
+        cert, sizes = self.entry.cert, (("assets", self.assets), ("loans", self.loans))
+        size = next((f"{what} {_dollars(amount)}" for what, amount in sizes if amount >= 1), None)
+        life = "" if self.is_open else f"closed {self.closed}".strip()
+        facts = (
+            ", ".join(filter(None, (self.city, self.entry.state))),
+            size,
+            f"certificate {cert}" if cert else None,
+            "{} to {}".format(*self.span) if self.span else life,
+        )
+        return replace(self, entry=replace(self.entry, detail=" · ".join(filter(None, facts))))
 
     def rank(self, text: str) -> tuple[int, bool, float]:
         """Lowest for the closest match to a search, then for an open bank, then the largest."""
@@ -103,9 +131,26 @@ class Source(ABC):
         """The standard table behind a book, if it is made from call reports."""
         return None
 
+    def filings(self, cert: int) -> Filings | None:
+        """A bank's reports, if this source has any."""
+        return None
+
     def table(self) -> pd.DataFrame:
         """Every bank's reports, as a standard table."""
         raise InputError("This book is not from a file of many banks; choose one that is.")
+
+
+class Recall:
+    """Calls a function, or gives the answer that it gave within about a minute.
+
+    Every click draws the page again, and asks for the same book several times.
+    """
+
+    def __init__(self, most: int) -> None:
+        self._remembered = lru_cache(most)(lambda _, work, *arguments: work(*arguments))
+
+    def __call__(self, work: Callable[..., T], *arguments: Hashable) -> T:
+        return self._remembered(time.monotonic() // _REMEMBER_SECONDS, work, *arguments)
 
 
 def best_first(banks: Iterable[Bank], text: str) -> list[Bank]:
@@ -133,6 +178,12 @@ def require_whole(source: str, part: str | None) -> None:
     """Refuse an id that names a part of a source with a single book."""
     if part is not None:
         raise unknown_book(f"{source}:{part}")
+
+
+def _dollars(thousands: float) -> str:
+    rounded = float(f"{thousands:.3g}")
+    scale, word = next(size for size in _SIZES if rounded >= size[0])
+    return f"${rounded / scale:g} {word}"
 
 
 def unknown_book(book: str) -> InputError:

@@ -5,11 +5,12 @@ from functools import lru_cache
 
 from estimation.portfolio import Portfolio
 from fdic_client.catalog.panels import PanelSource
-from fdic_client.catalog.recognition import recognise
+from fdic_client.catalog.recognition import published_books
 from fdic_client.catalog.single import OneBookSource
 from fdic_client.catalog.source import BookEntry, Source, unknown_book
 from fdic_client.categories import require_category
 from fdic_client.reading import read_portfolio
+from fdic_client.recognition import Contents
 from fdic_client.store import open_upload
 
 _UPLOAD = re.compile(r"(upload:[0-9a-f]{32})(:[A-Za-z0-9]{1,20})?")
@@ -36,16 +37,16 @@ def _source(upload_id: str) -> Source:
     upload = open_upload(upload_id)
     if upload.kind not in ("book", "panel"):
         raise unknown_book(upload_id)
-    if "mapping" not in upload.options:
-        kind, source = recognise(upload_id, upload.path, upload.name, thoroughly=True)
+    is_mapped = "mapping" in upload.options
+    if found := not is_mapped and published_books(upload_id, Contents(upload.path), upload.name):
+        source = found[1]
         if isinstance(source, PanelSource) and upload.options.get("cert") is not None:
             source.default_cert = int(upload.options["cert"])
-        if source and kind != "book":
-            return source
+        return source
     from fdic_client.own_files import read_upload
 
     def read(category: str) -> Portfolio:
         require_category(category, ("total",), upload.name)
-        return read_upload(upload) if "mapping" in upload.options else read_portfolio(upload.file)
+        return read_upload(upload) if is_mapped else read_portfolio(upload.file)
 
     return OneBookSource(BookEntry(upload_id, upload.name, detail="Your upload"), read, upload.path)

@@ -3,22 +3,17 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
-from estimation.errors import RollwatchError, SourceError
+from estimation.errors import SourceError
 from fdic_client import settings
 from fdic_client.examples import simulated_system
 from fdic_client.macro.fred import fetch_history
-from fdic_client.macro.headings import known_variable
-from fdic_client.macro.reading import SCENARIO_HEADINGS, joined, read_macro, read_scenario
+from fdic_client.macro.reading import joined, read_macro, read_scenario
+from fdic_client.recognition import MacroFile, found_at, mark_of
 from fdic_client.store import is_upload, open_upload
-from fdic_client.tables import peek_columns
-from fdic_client.tables.table import name_key
 
 SIMULATED, FRED_FILES, FRED_LIVE = "simulated", "fred-files", "fred"
 FILE = "file~"
@@ -28,29 +23,18 @@ _LABELS = {
     FRED_FILES: "FRED downloads",
     FRED_LIVE: "FRED, live",
 }
-# Macro files are small, and looking inside a large workbook is slow.
-_LARGEST_FILE = {".csv": 5_000_000, ".tsv": 5_000_000, ".txt": 5_000_000}
-_LARGEST_WORKBOOK = 200_000
 _FED_NAME = re.compile(r"(20\d\d).*?(?:supervisory (.+?)|historic(?:al)?) domestic$")
-
-
-@dataclass(frozen=True, eq=False)
-class _MacroFile:
-    id: str
-    kind: Literal["history", "fred", "scenario"]
-    table: pd.DataFrame
 
 
 class MacroLibrary:
     """The macro files among ``paths``, with FRED, the simulated economy and uploads."""
 
     def __init__(self, paths: Iterable[Path] = ()) -> None:
-        self._files: dict[str, _MacroFile] = {}
+        self._files: dict[str, MacroFile] = {}
         for path in sorted(paths):
             with suppress(OSError):
-                status = path.stat()
-                if file := _recognise(path, status.st_mtime_ns, status.st_size):
-                    name = file.id
+                if file := found_at(path, (mark_of(path),)).macro:
+                    name = file_id(path.name)
                     while name in self._files:
                         name += "~"
                     self._files[name] = file
@@ -116,22 +100,3 @@ def source_label(source: str) -> str:
         proposed = " (proposed)" * ("proposed" in words.lower())
         return f"Fed {fed[1]} {fed[2] or 'history'}{proposed}"
     return _LABELS.get(source, words)
-
-
-@lru_cache(maxsize=512)
-def _recognise(path: Path, modified: int, size: int) -> _MacroFile | None:
-    if size > _LARGEST_FILE.get(path.suffix.lower(), _LARGEST_WORKBOOK):
-        return None
-    with suppress(RollwatchError):
-        columns = peek_columns(path)
-        is_fred = columns[0] in ("observation_date", "DATE") and all(map(str.isupper, columns[1:]))
-        if not (is_fred or any(map(known_variable, columns))):
-            return None
-        if set(map(name_key, SCENARIO_HEADINGS)) & set(map(name_key, columns)):
-            with suppress(RollwatchError):
-                return _MacroFile(file_id(path.name), "history", read_macro(path))
-            return _MacroFile(file_id(path.name), "scenario", read_scenario(path))
-        if re.search("scenario|adverse|baseline", path.stem, re.IGNORECASE):
-            return _MacroFile(file_id(path.name), "scenario", read_scenario(path))
-        return _MacroFile(file_id(path.name), "fred" if is_fred else "history", read_macro(path))
-    return None

@@ -1,3 +1,5 @@
+import gzip
+import json
 import shutil
 import subprocess
 import sys
@@ -223,3 +225,41 @@ print(*{{"duckdb", "scipy.stats", "cvxpy", "requests"}} & set(sys.modules))
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout.split() == ["1991Q1", "2025Q4", "qbp", "()"]
+
+
+def test_zipped_books_are_listed_each_by_itself(tmp_path):
+    for name in ("a", "b"):
+        with zipfile.ZipFile(tmp_path / f"{name}.zip", "w") as archive:
+            archive.writestr("book.csv", PLAIN)
+    (tmp_path / "c.csv.gz").write_bytes(gzip.compress(PLAIN.encode()))
+    catalog = Catalog(tmp_path)
+    assert labels(catalog.featured())[:3] == ["a", "b", "c"]
+    assert all(len(catalog.open(entry.id).periods) == 3 for entry in catalog.featured()[:3])
+
+
+def test_one_listing_serves_every_kind_of_file_under_its_released_id(tmp_path):
+    files = {
+        "own.csv": PLAIN,
+        "tape.csv": UNRELATED["tape.csv"],
+        "ü/ü.csv": UNRELATED["tape.csv"],
+        "our economy.csv": "Date,Unemployment\n2024Q1,4\n2024Q2,5",
+        "failed.csv": "Cert,Closing Date\n7,2009-07-03\n8,2010-01-15",
+    }
+    (tmp_path / "ü").mkdir()
+    (tmp_path / "ü/up").symlink_to(tmp_path)
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    catalog = Catalog(tmp_path)
+    assert catalog.featured()[0].id == "file~own-2e1ed922"
+    assert [tape.id for tape in catalog.tapes()[2:]] == ["file~tape-b59e6c8c", "file~-ae7f043e"]
+    assert catalog.macro().histories[0] == "file~our_economy"
+    assert catalog.failures("any")[0] == "failed.csv"
+
+
+def test_a_reply_cut_short_is_doubted_in_every_book_made_from_it(tmp_path):
+    rows = pd.concat([reports(), reports(cert=8)]).to_dict("records")
+    reply = {"meta": {"total": 12}, "data": [{"data": row} for row in rows]}
+    (tmp_path / "reply.json").write_text(json.dumps(reply))
+    catalog = Catalog(tmp_path)
+    for book in (catalog.default_book, f"{catalog.default_book}:7", "bank:8"):
+        assert "8 of 12 rows" in catalog.open(book).doubts[0].text

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from estimation.errors import InputError, SourceError
@@ -41,16 +42,24 @@ def test_a_state_narrows_a_search(folder):
         Catalog(folder).search("harbor", state="Bavaria")
 
 
-def test_every_bank_comes_once_before_any_comes_twice(folder):
+def test_every_bank_and_total_comes_once(folder):
     (folder / "copy.csv").write_bytes((folder / "banks.csv").read_bytes())
-    assert found(Catalog(folder), "harbor") == ["4", "2", "1", "3"] * 2
+    assert found(Catalog(folder), "harbor") == ["4", "2", "1", "3"]
     assert found(Catalog(folder), "texas").count("TX") == 1
 
 
-def test_a_bank_s_longest_history_comes_first(folder):
-    reports("2015Q1", quarters=20, cert=2, NAME="Harbor Bank of Texas").to_csv(folder / "long.csv")
-    details = [entry.detail for entry in Catalog(folder).search("harbor bank of texas")]
-    assert [detail.split()[-1] for detail in details] == ["long.csv", "banks.csv"]
+def test_namesakes_are_told_apart_by_place_size_and_years(tmp_path):
+    banks = [
+        reports(cert=1, NAME="FIRST STATE BANK", CITY="MCALLEN", STALP="TX", ASSET=2_345_678),
+        reports(cert=2, NAME="FIRST STATE BANK", STALP="NE", quarters=2),
+    ]
+    pd.concat(banks).to_csv(tmp_path / "banks.csv")
+    entries = Catalog(tmp_path).search("first state")
+    assert [entry.label for entry in entries] == ["First State Bank"] * 2
+    assert [entry.detail for entry in entries] == [
+        "McAllen, TX · assets $2.35 billion · certificate 1 · 2020Q1 to 2020Q4",
+        "NE · loans $1 million · certificate 2 · 2020Q1 to 2020Q2",
+    ]
 
 
 def test_simulated_banks_are_found_when_no_real_one_is_and_say_so(folder):
