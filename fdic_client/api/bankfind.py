@@ -147,7 +147,7 @@ class BankFind:
         return [
             record
             for record, name in zip(found, names, strict=True)
-            if closeness(wanted, name) or all(part in " ".join(name) for part in wanted)
+            if closeness(wanted, name) or " ".join(wanted) in " ".join(name)
         ]
 
     def _institutions(self, matching: str, words: str | None = None) -> Records:

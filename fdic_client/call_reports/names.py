@@ -23,7 +23,7 @@ _SPELLINGS = {
     word.upper(): word
     for words in (
         # Initials that could be said as a word.
-        "USA USAA AIG AMRO ANZ BOK CIB CIT ING TIAA TIB WEX",
+        "USA USAA AIG AMRO ANZ BOK CIB CIT ING TIAA TIB UBS WEX",
         # Words that could not.
         "St Ste Mt Ft Mr Dr Co Ltd Inc Bk Tr Natl Assn Svgs Intl",
         "JPMorgan SunTrust KeyBank BancFirst BancorpSouth BankUnited MidFirst FirstBank TrustCo",
@@ -69,7 +69,9 @@ def closeness(wanted: list[str], name: list[str]) -> int:
     if typed and typed == letters:
         return 2
     has_every_word = all(any(word.startswith(part) for word in name) for part in wanted)
-    return int(has_every_word or letters.startswith(typed))
+    # The US of US Bank is not the start of USA, though a last word may be unfinished.
+    has_initials = all(part in name for part in wanted[:-1] if len(part) == 2 and is_initials(part))
+    return int((has_every_word and has_initials) or letters.startswith(typed))
 
 
 def ordinary_capitals(name: str) -> str:

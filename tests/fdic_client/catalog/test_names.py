@@ -14,6 +14,7 @@ NAMES = {
     6: "O'Bannon Banking Company",
     7: "BB&T Financial, FSB",
     8: "Peoples Bank",
+    10: "Ally Bank USA",
     9: "Farmers & Merchants Bank",
 }
 BANKS = pd.concat(
