@@ -24,7 +24,7 @@ T = TypeVar("T")
 JOINED = "bank"
 
 _REMEMBER_SECONDS = 60
-_SIZES = ((1e9, "trillion"), (1e6, "billion"), (1e3, "million"), (1, "thousand"))
+_SIZES = ((1e9, "tn"), (1e6, "bn"), (1e3, "m"), (1, "k"))
 _BOOK_ID = re.compile(r"(?=.{1,120}\Z)([A-Za-z0-9_~-]+)(?::([A-Za-z0-9]+))?")
 
 
@@ -79,7 +79,7 @@ class Bank:
             ", ".join(filter(None, (self.city, self.entry.state))),
             size,
             f"certificate {cert}" if cert else None,
-            "{} to {}".format(*self.span) if self.span else life,
+            "-".join(dict.fromkeys(str(end.year) for end in self.span)) if self.span else life,
         )
         return replace(self, entry=replace(self.entry, detail=" · ".join(filter(None, facts))))
 
@@ -183,7 +183,7 @@ def require_whole(source: str, part: str | None) -> None:
 def _dollars(thousands: float) -> str:
     rounded = float(f"{thousands:.3g}")
     scale, word = next(size for size in _SIZES if rounded >= size[0])
-    return f"${rounded / scale:g} {word}"
+    return f"${rounded / scale:g}{word}"
 
 
 def unknown_book(book: str) -> InputError:

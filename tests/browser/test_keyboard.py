@@ -32,6 +32,7 @@ def test_a_bank_is_found_stressed_exported_and_shared(page, example_server):
     enter(page, "searchbox", "Find a bank", "Alder Bay")
     enter(page, "button", "Simulated Alder Bay Bank")
     assert settings(page)["book"] == "sim:900001"
+    expect(page.get_by_role("searchbox", name="Find a bank")).to_be_focused()
     assert "noncurrent loans are" in finding(page)
 
     tab_to(page, "radio", "1 year")

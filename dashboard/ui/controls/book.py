@@ -12,11 +12,19 @@ from dashboard.ui import widgets
 from dashboard.ui.address import read_address, update
 from dashboard.ui.draw import refuse
 from dashboard.ui.text import as_markdown
+from dashboard.views.data.searching import search_advice
 from estimation import Portfolio, RollwatchError
 from fdic_client.categories import category_label
 
 _SEARCH = "bank-search"
+_CHOSEN = "match-chosen"
 _MATCHES_SHOWN = 8
+# The button that was pressed goes with the list of matches, and would take the focus with it.
+_KEEP_FOCUS = f"""<script>{{
+    const box = document.querySelector('.st-key-{_SEARCH} input');
+    const focused = document.activeElement;
+    if (focused === document.body || focused.closest('.st-key-matches')) box?.focus();
+}}</script>"""
 
 
 def book_controls(analysis: Analysis) -> None:
@@ -98,6 +106,8 @@ def _find_bank() -> None:
         help="Closed banks are included. A state's name also finds the total of its banks.",
     ).strip()
     if not typed:
+        if st.session_state.pop(_CHOSEN, False):
+            st.html(_KEEP_FOCUS, unsafe_allow_javascript=True)
         return
     try:
         with st.spinner("Searching"):
@@ -110,15 +120,20 @@ def _find_bank() -> None:
             st.button(
                 f"{as_markdown(entry.label)}  \n:gray[:small[{as_markdown(entry.detail)}]]",
                 key=f"match-{entry.id}",
-                on_click=open_another_book,
+                on_click=_open_match,
                 args=(entry.id,),
                 width="stretch",
                 wrap=True,
             )
-        if not matches:
-            st.caption("No bank matches. Try fewer words, or the FDIC certificate number.")
-        elif len(matches) > _MATCHES_SHOWN:
+        if len(matches) > _MATCHES_SHOWN:
             st.caption("More banks match. Add a word or a state to narrow the list.")
+        if advice := search_advice(catalog(), matches):
+            st.caption(as_markdown(advice))
+
+
+def _open_match(book: str) -> None:
+    open_another_book(book)
+    st.session_state[_CHOSEN] = True
 
 
 def _pick_window(analysis: Analysis, book: Portfolio) -> None:

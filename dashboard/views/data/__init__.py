@@ -7,6 +7,7 @@ from dashboard.analysis import Analysis
 from dashboard.blocks import Block, Finding
 from dashboard.results import open_book, subject_of
 from dashboard.views.data.book import book_blocks
+from dashboard.views.data.sources import source_blocks
 from estimation import Portfolio
 
 
@@ -21,7 +22,7 @@ def summary(analysis: Analysis) -> Iterator[Block]:
 
 
 def detail(analysis: Analysis) -> Iterator[Block]:
-    yield from book_blocks(open_book(analysis))
+    yield from book_blocks(open_book(analysis), source_blocks(analysis))
 
 
 def _finding(book: Portfolio) -> str:

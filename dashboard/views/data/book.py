@@ -1,6 +1,6 @@
 """A book as it stands after cleaning: its chart, its notes and its figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,10 @@ _MOST_MARKERS = 12
 _SIZES = ("", "thousand", "million", "billion", "trillion")
 
 
-def book_blocks(book: Portfolio) -> Iterator[Block]:
+def book_blocks(book: Portfolio, sources: Iterable[Block] = ()) -> Iterator[Block]:
     yield from doubts(book)
     yield _chart(book)
+    yield from sources
     yield from repairs(book)
     yield figures_table(book)
 

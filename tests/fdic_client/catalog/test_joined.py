@@ -34,7 +34,7 @@ def test_loan_types_from_one_source_show_with_capital_from_another(two_files):
     catalog = Catalog(two_files)
     (entry,) = catalog.search("harbor bank")
     assert (entry.id, entry.label) == ("bank:7", "Harbor Bank")
-    assert entry.detail == "Salem, OR · assets $1.6 million · certificate 7 · 2019Q1 to 2021Q1"
+    assert entry.detail == "Salem, OR · assets $1.6m · certificate 7 · 2019-2021"
     assert catalog.entry("bank:7").detail == entry.detail
     cards = catalog.open("bank:7", "credit_card")
     assert (values(cards.loans), values(cards.tier1_capital)) == ([400] * 4, [150] * 4)
