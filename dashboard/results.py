@@ -6,6 +6,7 @@ from dashboard.analysis import Analysis
 from dashboard.blocks import Subject
 from dashboard.cache import cached
 from dashboard.inputs import catalog, input_data
+from dashboard.own_books import corrected
 from dashboard.progress import report_steps
 from estimation import METHODS, Estimate, Portfolio, estimate
 from estimation.backtest import Backtest, backtest
@@ -29,6 +30,11 @@ def book_id(analysis: Analysis) -> str:
 def whole_book(analysis: Analysis) -> Portfolio:
     """The book's full history, whatever the window."""
     book, category = book_id(analysis), analysis.category
+    if corrections := analysis.corrections:
+        role = f"book {book} {category} {corrections}"
+        return input_data(
+            analysis, role, lambda: corrected(book, category, corrections).require_book()
+        )
     return input_data(analysis, f"book {book} {category}", lambda: catalog().open(book, category))
 
 

@@ -4,6 +4,7 @@ import calendar
 import datetime as dt
 import re
 import unicodedata
+from collections.abc import Iterable
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -45,6 +46,10 @@ _MONTH_NAMES = (
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
 _QUARTER_WORDS = {"q", "qtr", "quarter", "quartal", "t", "trim", "trimestre", "k", "kw", "kv"}
 _FILLERS = {"st", "nd", "rd", "th", "er", "e", "o", "of", "de", "as", "at", "end", "ended"}
+_HALF_WORDS = {"h", "hy", "half", "s", "sem", "semester", "semestre", "hj", "halbjahr"}
+_FISCAL_YEAR = re.compile(
+    r"(?<![\d/-])((?:19|20)?[0-9]{2}) ?[-/\N{EN DASH}] ?((?:19|20)?[0-9]{2})(?![\d/-])"
+)
 _YEAR_WORDS = {"fy", "cy", "y", "ye", "year"}
 _FOOTNOTE_MARK = re.compile(r"(\s*([*†‡¹²³]+|[(\[][a-z]{1,11}\.?[)\]]|(?<=\d) ?[pr]))+$")
 _CLOCK = re.compile(r"(?<=\d)[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
@@ -61,13 +66,35 @@ def read_spelling(value: object) -> Spelling | None:
     return spelling if spelling and FIRST_YEAR <= spelling.date.year <= LAST_YEAR else None
 
 
+def fiscal_year(value: object) -> Spelling | None:
+    """A cell such as "2017-18" or "FY17/18", as the year in which it ends."""
+    text = _with_closing_year(value.strip().lower()) if isinstance(value, str) else None
+    spelling = read_spelling(text) if text else None
+    return spelling if spelling and spelling.length == "year" else None
+
+
+def are_fiscal(values: Iterable[object]) -> bool:
+    """Whether every cell is a fiscal year. Alone, "2011-12" is a month."""
+    return all(map(fiscal_year, values))
+
+
+def _with_closing_year(text: str) -> str | None:
+    """The text with a span of two years running replaced by the second, if it has such a span."""
+    span = _FISCAL_YEAR.search(text)
+    if span is None or (len(span[1]) == 2 and "fy" not in text):
+        return None
+    closing = _year(span[1]) + 1
+    is_span = str(closing).endswith(span[2])
+    return f"{text[: span.start()]} {closing} {text[span.end() :]}".strip() if is_span else None
+
+
 def _read(value: object) -> Spelling | None:
     if isinstance(value, str):
         return _read_text(value) if len(value) <= 60 else None
     if not pd.api.types.is_scalar(value) or pd.isna(value):
         return None
     if isinstance(value, pd.Period):
-        lengths: dict[str, Length] = {"M": "month", "Q": "quarter", "Y": "year"}
+        lengths: dict[str, Length] = {"M": "month", "Q": "quarter", "2": "quarter", "Y": "year"}
         last = value.asfreq("D", "end")
         return Spelling(
             lengths.get(value.freqstr[0], "day"), dt.date(last.year, last.month, last.day)
@@ -85,6 +112,8 @@ def _read_text(cell: str) -> Spelling | None:
     text = _FOOTNOTE_MARK.sub("", cell.strip().lower())
     text = unicodedata.normalize("NFKD", text)
     text = _CLOCK.sub("", "".join(c for c in text if not unicodedata.combining(c)).strip())
+    if not re.fullmatch(r"[0-9]{4}[-/](0[1-9]|1[0-2])", text):
+        text = _with_closing_year(text) or text
     if whole := re.fullmatch(r"'?([0-9]{4,8})(\.0)?", text):
         return _read_digits(whole[1])
     # A number format applied to a whole sheet shows 20240331 as 20,240,331.
@@ -156,12 +185,16 @@ def _read_named_month(month: int, digits: list[str], starts_with_name: bool) -> 
 
 
 def _read_quarter(tokens: list[str]) -> Spelling | None:
-    parts = [str(_ORDINALS.get(token, token)) for token in tokens if token not in _QUARTER_WORDS]
+    """A quarter, or the one that closes a half-year."""
+    is_half = not _HALF_WORDS.isdisjoint(tokens)
+    words = _HALF_WORDS if is_half else _QUARTER_WORDS
+    parts = [str(_ORDINALS.get(token, token)) for token in tokens if token not in words]
     is_marked = len(parts) < len(tokens) or any(token in _ORDINALS for token in tokens)
     if not is_marked or len(parts) != 2 or not all(part.isdigit() for part in parts):
         return None
     quarter, year = sorted(parts, key=len)
-    return _period("quarter", _year(year), 3 * int(quarter)) if len(quarter) < len(year) else None
+    last_month = (6 if is_half else 3) * int(quarter)
+    return _period("quarter", _year(year), last_month) if len(quarter) < len(year) else None
 
 
 def _month_named(word: str) -> int | None:

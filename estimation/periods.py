@@ -1,35 +1,63 @@
-"""Months, quarters and years, however they are written."""
+"""Months, quarters, half-years and years, however they are written."""
 
 import datetime as dt
 from collections.abc import Callable, Iterable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from estimation.errors import AmbiguityError, InputError
-from estimation.period_spellings import Spelling, read_spelling
+from estimation.period_spellings import Spelling, are_fiscal, fiscal_year, read_spelling
 
 # Names the cell at a position in a column, as the subject of a sentence: "Cell A7 of book.csv".
 Where = Callable[[int], str]
 
 QUARTERS_A_YEAR = 4
 FREQUENCIES = {12: "M", 4: "Q", 1: "Y"}
-_PER_YEAR = {"M": 12, "Q": 4, "Y": 1}
-_NAMES = {12: "month", 4: "quarter", 1: "year"}
-_SPELLED_PER_YEAR = {"day": 12, "month": 12, "quarter": 4, "year": 1}
+# pandas has no half-year. Two quarters of a year that ends in September span the right six months,
+# and print as the calendar quarter that closes them: January to June 2024 is 2024Q2.
+HALF_YEARLY = "2Q-SEP"
+_PER_YEAR = {"M": 12, "Q": 4, "2Q": 2, "Y": 1}
+PERIODS_A_YEAR = {"month": 12, "quarter": 4, "half-year": 2, "year": 1}
+_NAMES = {count: name for name, count in PERIODS_A_YEAR.items()}
+_SPELLED_PER_YEAR = {"day": 12, **PERIODS_A_YEAR}
 
 
 def periods_per_year(periods: pd.PeriodIndex | pd.Period) -> int:
-    """12, 4 or 1."""
+    """12, 4, 2 or 1."""
     try:
-        return _PER_YEAR[periods.freqstr[0]]
+        return _PER_YEAR[_unit(periods)]
     except KeyError:
-        raise InputError("Periods must be months, quarters or years.") from None
+        raise InputError("Periods must be months, quarters, half-years or years.") from None
 
 
 def period_name(periods: pd.PeriodIndex | pd.Period) -> str:
-    """The word for one period: month, quarter or year."""
+    """The word for one period: month, quarter, half-year or year."""
     return _NAMES[periods_per_year(periods)]
+
+
+def half_years(quarters: pd.PeriodIndex) -> pd.PeriodIndex:
+    """The half-years that end with these quarters."""
+    return pd.PeriodIndex.from_ordinals(quarters.asi8, freq=HALF_YEARLY, name=quarters.name)
+
+
+def as_named(periods: pd.PeriodIndex) -> pd.PeriodIndex:
+    """Half-years as the quarters that name them, and other periods as they are."""
+    return periods.asfreq("Q", "end") if periods.freqstr == HALF_YEARLY else periods
+
+
+def positions(periods: pd.PeriodIndex) -> np.ndarray:
+    """Whole numbers that go up by one from each period to the next."""
+    return periods.asi8 // periods.freq.n
+
+
+def period_like(periods: pd.PeriodIndex, value: object, how: Literal["start", "end"]) -> pd.Period:
+    """The period, in step with these, that holds the start or the end of any other."""
+    if periods.freqstr != HALF_YEARLY:
+        return parse_period(value).asfreq(periods.freq, how)
+    quarter = parse_period(value).asfreq("Q", how).ordinal
+    return pd.Period(ordinal=quarter + (quarter - periods[0].ordinal) % 2, freq=HALF_YEARLY)
 
 
 def is_period(value: object) -> bool:
@@ -39,7 +67,7 @@ def is_period(value: object) -> bool:
 
 def parse_period(value: object) -> pd.Period:
     """One period, at the length that its spelling implies. A date gives its month."""
-    if isinstance(value, pd.Period) and value.freqstr[0] in _PER_YEAR:
+    if isinstance(value, pd.Period) and _unit(value) in _PER_YEAR:
         return value
     column = _Column([value], lambda _: "The value")
     if column.spellings[0] is None:
@@ -92,7 +120,8 @@ class _Column:
         cells = pd.Series(values) if is_array else pd.Series(list(values), dtype=object)
         self.codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         self.values = list(distinct)
-        self.spellings = [read_spelling(value) for value in self.values]
+        read = fiscal_year if len(self.values) > 1 and are_fiscal(self.values) else read_spelling
+        self.spellings = [read(value) for value in self.values]
         self._where = where or (lambda position: f"Row {position + 1} of the periods")
 
     def holds(self, index: int) -> str:
@@ -174,6 +203,10 @@ def _likelier_order(by_day: list[dt.date], by_month: list[dt.date], dotted: bool
     if is_yearly and len({(date.month, date.day) for date in by_day}) == 1:
         return by_day[0].day < by_month[0].day
     return True if dotted else None
+
+
+def _unit(periods: pd.PeriodIndex | pd.Period) -> str:
+    return "2Q" if periods.freqstr == HALF_YEARLY else periods.freqstr[0]
 
 
 def _is_period_typed(values: Iterable[object]) -> bool:

@@ -6,9 +6,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from estimation.book_periods import read_periods
+from estimation.doubts import Remarks
 from estimation.errors import InputError
 from estimation.limits import MAX_PERIODS, MAX_STATES, require_within
-from estimation.periods import parse_periods, period_name, quoted
+from estimation.periods import period_name, positions, quoted
 from estimation.reported import REPORTED
 from estimation.states import CALL_REPORT_STATES, MERGED_STATES
 
@@ -26,19 +28,38 @@ SERIES_LABELS = {
 # Names the cell in a row (counted from 0) and column, as the subject of a sentence.
 CellName = Callable[[int, str], str]
 
-_RESERVED = {name.replace("_", ""): name for name in ("period", *SERIES_LABELS)}
+# Rounding and late entries leave a balance this far below zero, as a share of the book.
+_SLIGHTLY_NEGATIVE = 0.001
 
 
-def checked_table(frame: pd.DataFrame, where: CellName | None = None) -> pd.DataFrame:
+def _key(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.lower())
+
+
+_RESERVED = {_key(name): name for name in ("period", *SERIES_LABELS)}
+_RESERVED |= {_key(label): name for name, label in REPORTED.items()}
+
+
+def checked_table(
+    frame: pd.DataFrame,
+    where: CellName | None = None,
+    remarks: Remarks | None = None,
+    period_length: str | None = None,
+) -> pd.DataFrame:
     """The figures as floats on consecutive periods, oldest first, with NaN in any gap."""
+    remarks = remarks or Remarks()
     where = where or (lambda row, column: f"Row {row + 1} of column '{column}'")
     table = _with_standard_names(frame)
     states = [name for name in table if name not in _RESERVED.values()]
     require_within(len(states), MAX_STATES, "states", least=2)
     require_within(len(table), MAX_PERIODS, "periods")
-    periods = parse_periods(table.pop("period"), where=lambda row: where(row, "period"))
+    periods = read_periods(
+        table.pop("period"), remarks, where=lambda row: where(row, "period"), length=period_length
+    )
     require_history(periods, where)
     figures = pd.DataFrame({name: _figures(table[name], where) for name in table}, index=periods)
+    if (figures[states].to_numpy() < 0).any():
+        figures[states] = _without_slight_negatives(figures[states], remarks)
     _require_balances(figures[states], where)
     for known in (CALL_REPORT_STATES, MERGED_STATES):
         names = {_key(state): state for state in known}
@@ -48,10 +69,6 @@ def checked_table(frame: pd.DataFrame, where: CellName | None = None) -> pd.Data
     empty = [name for name in SERIES_LABELS if name in figures and figures[name].isna().all()]
     every_period = pd.period_range(periods.min(), periods.max(), name="period")
     return figures.drop(columns=empty).reindex(every_period)
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name.lower())
 
 
 def _with_standard_names(frame: pd.DataFrame) -> pd.DataFrame:
@@ -80,12 +97,12 @@ def require_history(periods: pd.PeriodIndex, where: CellName) -> None:
             f"{where(row, 'period')} repeats the {word} {periods[row]}; a book has one set of "
             f"figures for each {word}, so remove the duplicate or add the two together."
         )
-    steps = np.diff(np.sort(periods.asi8))
+    steps = np.diff(np.sort(positions(periods)))
     require_within(int(steps.sum()) + 1, MAX_PERIODS, "periods from the first to the last")
     if len(steps) > 1 and steps.min() > 1:
         raise InputError(
             f"{where(1, 'period')} is not next to any other {word}, and nor is any other period; "
-            "give consecutive months, quarters or years (half-years are not supported)."
+            "give consecutive months, quarters, half-years or years."
         )
 
 
@@ -102,6 +119,14 @@ def _figures(cells: pd.Series, where: CellName) -> np.ndarray:
             "number; correct it, or leave it empty if the figure is missing."
         )
     return values
+
+
+def _without_slight_negatives(stocks: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
+    slight = (stocks < 0) & stocks.ge(-_SLIGHTLY_NEGATIVE * stocks.sum(axis=1), axis=0)
+    for state in stocks.columns[slight.any()]:
+        text = f"{quoted(state)} is slightly below zero, and is taken to be zero."
+        remarks.note(text, "impossible", slight[state].sort_index())
+    return stocks.mask(slight, 0.0)
 
 
 def _require_balances(stocks: pd.DataFrame, where: CellName) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimation.doubts import Doubt
+from estimation.checks import checked
+from estimation.doubts import Doubt, Note, Remarks
 from estimation.errors import InputError
 from estimation.limits import MAX_PERIODS, MAX_STATES, require_within
-from estimation.periods import parse_period, period_name, periods_per_year
+from estimation.periods import period_like, period_name, periods_per_year, positions
 from estimation.plain_layout import BUFFERS, FLOWS, SERIES_LABELS, CellName, checked_table
 from estimation.reported import REPORTED
 from estimation.states import (
@@ -28,15 +29,6 @@ from estimation.states import (
 from estimation.vocabulary import first_noncurrent
 
 RATES = ("past_due_rate", "noncurrent_rate", "charge_off_rate")
-
-
-@dataclass(frozen=True)
-class Note:
-    """One thing that cleaning found or did, and the periods it touches (none: the whole book)."""
-
-    kind: str
-    text: str
-    periods: tuple[pd.Period, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +63,7 @@ class Portfolio:
     def __post_init__(self) -> None:
         require_within(len(self.states), MAX_STATES, "states", least=2)
         require_within(len(self.periods), MAX_PERIODS, "periods")
-        if (np.diff(self.periods.asi8) != 1).any():
+        if (np.diff(positions(self.periods)) != 1).any():
             raise InputError("A book's periods must be consecutive, oldest first.")
         if any(not series.index.equals(self.periods) for series in self.series.values()):
             raise InputError("A book's flows and balances must cover the same periods.")
@@ -80,17 +72,32 @@ class Portfolio:
 
     @classmethod
     def from_frame(
-        cls, frame: pd.DataFrame, *, where: CellName | None = None, **details: Any
+        cls,
+        frame: pd.DataFrame,
+        *,
+        where: CellName | None = None,
+        settled: Collection[str] = (),
+        period_length: str | None = None,
+        remarks: Remarks | None = None,
+        **details: Any,
     ) -> Portfolio:
         """A book from the plain layout: ``period``, a column per state, and optional flows.
 
-        Rows may come in any order, and a period with no row is missing. ``details`` are the book's
-        other fields, such as ``name`` and ``unit``; ``where`` names cells in a refusal.
+        Rows may come in any order, and a period with no row is missing. The book is checked, and
+        carries ``doubts`` about what could not be confirmed; ``settled`` lists the ``setting`` of
+        each that you vouch for, which takes the frame as it stands. ``period_length`` is for
+        numbered periods. ``details`` are the book's other fields, such as ``name``, ``unit`` and
+        ``left_out``; ``where`` names cells in a refusal, and ``remarks`` are a reader's so far.
         """
-        table = checked_table(frame, where)
+        remarks = remarks or Remarks()
+        remarks.notes += details.pop("notes", ())
+        remarks.doubts += details.pop("doubts", ())
+        table = checked_table(frame, where, remarks, period_length)
         series = {name: table.pop(name) for name in SERIES_LABELS if name in table}
-        notes = [*details.pop("notes", ()), *_drop_total(table), *_gap_notes(table, series)]
-        return cls(table, **series_fields(series), notes=tuple(notes), **details)
+        _drop_total(table, remarks)
+        _note_gaps(table, series, remarks)
+        book = cls(table, **series_fields(series), **details)
+        return checked(book, remarks, {*settled, *(["jumps"] if "left_out" in details else [])})
 
     def to_frame(self) -> pd.DataFrame:
         """The plain layout."""
@@ -175,9 +182,8 @@ class Portfolio:
 
     def between(self, start: object = None, end: object = None) -> Portfolio:
         """The periods from ``start`` to ``end``, both included. None leaves that end open."""
-        freq = self.periods.freq
-        first = self.periods[0] if start is None else parse_period(start).asfreq(freq, "start")
-        last = self.periods[-1] if end is None else parse_period(end).asfreq(freq, "end")
+        first = self.periods[0] if start is None else period_like(self.periods, start, "start")
+        last = self.periods[-1] if end is None else period_like(self.periods, end, "end")
         if start is not None and end is not None and first > last:
             raise InputError(f"The window starts ({first}) after it ends ({last}); swap them.")
         keep = (self.periods >= first) & (self.periods <= last)
@@ -187,10 +193,12 @@ class Portfolio:
                 "within them."
             )
         series = series_fields({name: values[keep] for name, values in self.series.items()})
+        left_out = frozenset(period for period in self.left_out if first < period <= last)
         return replace(
             self,
             stocks=self.stocks[keep],
-            left_out=frozenset(period for period in self.left_out if first < period <= last),
+            left_out=left_out,
+            doubts=tuple(doubt for doubt in self.doubts if left_out or doubt.setting != "jumps"),
             notes=_notes_between(self.notes, first, last),
             **series,
         )
@@ -213,18 +221,18 @@ def series_fields(series: Mapping[str, pd.Series]) -> dict[str, Any]:
     return fields | {"reported": pd.DataFrame(reported) if reported else None}
 
 
-def _drop_total(stocks: pd.DataFrame) -> list[Note]:
+def _drop_total(stocks: pd.DataFrame, remarks: Remarks) -> None:
     """Counted as a state, a total would halve every rate."""
     for name in [name for name in stocks if name.lower().startswith("total")]:
         others = stocks.drop(columns=name).sum(axis=1, skipna=False)
         gaps = (stocks[name] - others).abs() / others
         if len(stocks.columns) > 2 and gaps.max() < 0.005:
             del stocks[name]
-            return [Note("layout", f"'{name}' is the sum of the other columns, so it is no state.")]
-    return []
+            remarks.note(f"'{name}' is the sum of the other columns, so it is no state.")
+            return
 
 
-def _gap_notes(stocks: pd.DataFrame, series: dict[str, pd.Series]) -> list[Note]:
+def _note_gaps(stocks: pd.DataFrame, series: dict[str, pd.Series], remarks: Remarks) -> None:
     gaps = stocks.isna().any(axis=1)
     found = {"Balances are missing, so moves into and out of these periods are left out.": gaps}
     for name in FLOWS:
@@ -232,9 +240,8 @@ def _gap_notes(stocks: pd.DataFrame, series: dict[str, pd.Series]) -> list[Note]
             absent = series[name].isna() & ~gaps
             words = "Repayments" if name == "repaid" else name.replace("_", "-").capitalize()
             found[f"{words} are missing, and are not taken to be zero."] = absent.iloc[1:]
-    return [
-        Note("missing", text, tuple(mask.index[mask])) for text, mask in found.items() if mask.any()
-    ]
+    for text, periods in found.items():
+        remarks.note(text, "missing", periods)
 
 
 def _notes_between(notes: tuple[Note, ...], first: pd.Period, last: pd.Period) -> tuple[Note, ...]:

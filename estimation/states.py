@@ -83,7 +83,7 @@ def days_late(state: str) -> int | None:
     # In "90 days to 6 months", the unit that counts is the first one after the number.
     if unit := _UNITS.search(words, number.end()) or _UNITS.search(words):
         return _DAYS_IN[str(unit.lastgroup)] * int(number.group())
-    has_unit = re.search(r"\b(pd|due|late|delinq\w*|arrears)\b", words)
+    has_unit = re.search(r"\b(pd|par|due|late|delinq\w*|arrears)\b", words)
     is_usual = int(number.group()) in (0, 30, 31, 60, 61, 90, 91, 120, 121, 150, 180, 181, 360)
     return (
         int(number.group()) if has_unit or is_usual or "1 29" in words or "1 30" in words else None

@@ -2,13 +2,15 @@
 
 from pydantic import Field
 
-from dashboard.analysis.settings import Identifier, PeriodText, Settings
+from dashboard.analysis.settings import Identifier, Name, PeriodText, Settings
 
 # Settings that only make sense for the book they were chosen for.
 TIED_TO_BOOK = (
-    *("category", "start", "end", "pin", "peers", "break_date"),
+    *("category", "start", "end", "pin", "peers", "break_date", "corrections"),
     *("absorbing", "impossible", "prior", "pool_support", "pool_prior"),
 )
+# Settings of an own file's mapping, with their values.
+Corrections = tuple[tuple[Name, str | float | tuple[Name, ...]], ...]
 
 
 class BookSettings(Settings):
@@ -19,3 +21,4 @@ class BookSettings(Settings):
     start: PeriodText | None = Field(None, alias="from")
     end: PeriodText | None = Field(None, alias="to")
     pin: Identifier | None = None
+    corrections: Corrections = Field((), alias="map", max_length=30)

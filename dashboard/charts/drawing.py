@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from dashboard.charts.palette import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL
+from estimation.periods import as_named
 
 Axis = Literal["percent", "number"]
 LineStyle = Literal["solid", "dashed", "dotted", "points"]
@@ -96,7 +97,7 @@ class Panel:
     def periods(self) -> pd.PeriodIndex | None:
         """Every period from the first drawn to the last, where x is time."""
         indexes = [pd.Index(mark.x) for mark in self.series]
-        times = [index for index in indexes if isinstance(index, pd.PeriodIndex) and len(index)]
+        times = [as_named(x) for x in indexes if isinstance(x, pd.PeriodIndex) and len(x)]
         if not times:
             return None
         return pd.period_range(min(t.min() for t in times), max(t.max() for t in times))

@@ -21,6 +21,7 @@ from dashboard.charts.drawing import (
     months_between_ticks,
 )
 from dashboard.charts.palette import NEUTRAL, translucent
+from estimation.periods import as_named
 
 Spec = dict[str, Any]
 
@@ -130,7 +131,7 @@ def _number_formats(kind: str) -> Spec:
 def _positions(values: Any) -> list[Any]:
     index = pd.Index(values)
     if isinstance(index, pd.PeriodIndex):
-        return index.asfreq("D", "start").astype(str).tolist()
+        return as_named(index).asfreq("D", "start").astype(str).tolist()
     return [as_text(value) if isinstance(value, str) else value for value in index.tolist()]
 
 

@@ -26,6 +26,7 @@ from dashboard.charts.drawing import (
     months_between_ticks,
 )
 from dashboard.charts.palette import NEUTRAL
+from estimation.periods import as_named
 
 _WIDTH_INCHES = 10
 _PIXELS_PER_INCH = 96
@@ -90,7 +91,7 @@ def _plot(figure: Figure, plot: Plot) -> None:
 def _positions(values: Any, panel: Panel) -> np.ndarray:
     index = pd.Index(values)
     if isinstance(index, pd.PeriodIndex):
-        return index.asfreq("M", "start").asi8.astype(float)
+        return as_named(index).asfreq("M", "start").asi8.astype(float)
     if categories := panel.categories:
         return np.array([categories.index(value) for value in index], dtype=float)
     return index.to_numpy(dtype=float)

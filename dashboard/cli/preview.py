@@ -38,6 +38,7 @@ def command(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the book as plain CSV.")] = False,
 ) -> None:
     """Show how a file is read: its mapping, its notes and its latest figures."""
+    from dashboard.cli.output import print_doubts
     from dashboard.exports.tables import frame_csv
     from dashboard.views.data.book import figures_table
     from dashboard.views.data.notes import period_runs
@@ -53,6 +54,7 @@ def command(
         book = found.require_book()
     else:
         book = read_book(file, category, cert, corrections)
+    print_doubts(book.doubts)
     if as_csv:
         frame = book.to_frame().astype({"period": str})
         print(frame_csv(frame.assign(Data="simulated") if book.simulated else frame), end="")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dashboard.analysis import Analysis
-from dashboard.cli.output import about_book, print_cautions, print_json
+from dashboard.cli.output import about_book, print_cautions, print_doubts, print_json
 from dashboard.cli.preview import MapOption, read_book
 
 if TYPE_CHECKING:
@@ -68,6 +68,7 @@ def command(
     macro = joined(map(read_macro, history))
     paths = [read_scenario(path) for path in (scenario, baseline) if path]
     book = in_window(read_book(file, category, cert, corrections), analysis.start, analysis.end)
+    print_doubts(book.doubts)
     peers = read_portfolio(industry, category) if industry else None
     model = model_of(
         book, macro, peers, analysis.sensitivities, keep_pandemic=keep_pandemic, seed=analysis.seed

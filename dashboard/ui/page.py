@@ -13,6 +13,7 @@ from dashboard.ui.controls.book import book_controls
 from dashboard.ui.controls.model import model_controls
 from dashboard.ui.draw import refuse, when_answered
 from dashboard.ui.navigation import current_page, draw_menu
+from dashboard.ui.settling import offer_corrections
 from dashboard.ui.sharing import pin_banner, sharing_buttons
 from dashboard.ui.text import as_markdown
 from estimation import RollwatchError
@@ -42,6 +43,8 @@ def open_page(*, book: bool = True, estimator: bool | str = True, sharing: bool 
             st.warning(as_markdown(f"Part of this link was ignored. {problem}"))
         if refused := take_refused_change():
             refuse(f"{refused} The previous value stays.")
+        if book:
+            offer_corrections(analysis)
         is_sound = not book or _opens(analysis)
     sidebar = st.sidebar.container()
 

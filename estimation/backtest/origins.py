@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from estimation.errors import EstimationError
 from estimation.limits import MAX_PERIODS, require_within
-from estimation.periods import parse_period
+from estimation.periods import period_like
 from estimation.portfolio import Portfolio
 
 # Transitions that come before the first origin, by periods per year: at least, and by default.
-_LEAST_HISTORY = {12: 12, 4: 8, 1: 5}
-_USUAL_HISTORY = {12: 48, 4: 39, 1: 10}
+_LEAST_HISTORY = {12: 12, 4: 8, 2: 6, 1: 5}
+_USUAL_HISTORY = {12: 48, 4: 39, 2: 20, 1: 10}
 
 
 def horizons(book: Portfolio) -> tuple[int, ...]:
@@ -36,7 +36,7 @@ def origins(
     if first_origin is None:
         possible &= known >= min(_USUAL_HISTORY[year], known[-1] // 3)
     else:
-        possible &= book.periods >= parse_period(first_origin).asfreq(book.periods.freq, "start")
+        possible &= book.periods >= period_like(book.periods, first_origin, "start")
         if not possible.any():
             raise EstimationError(
                 f"No forecast from {first_origin} on can be checked, since the data end at "

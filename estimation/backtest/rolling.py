@@ -16,6 +16,7 @@ from estimation.backtest import baselines, verdict
 from estimation.backtest.origins import horizons, origins
 from estimation.backtest.scores import score
 from estimation.errors import EstimationError, RollwatchError
+from estimation.periods import positions
 from estimation.portfolio import RATES, Portfolio
 from estimation.registry import DEFAULT_METHOD, Method, method_for
 from estimation.result import Array, Paths, tails
@@ -45,7 +46,7 @@ class Backtest:
         """A row per ``rate`` and ``horizon``: the number of ``forecasts``, their ``mae`` and their
         bands' ``coverage``; and for ``no_change`` and ``autoregression``, each one's ``_mae``, our
         ``_ratio`` to it, and the Diebold-Mariano statistic ``_dm`` with its p-value ``_p``."""
-        gaps = np.diff(self.origins.asi8)
+        gaps = np.diff(positions(self.origins))
         return score(self.forecasts, gaps.mean() if len(gaps) else 1)
 
     @property

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from estimation.errors import InputError
 from estimation.flow.history import History
 from estimation.flow.layout import Layout
+from estimation.periods import positions
 from estimation.portfolio import Portfolio
 
 
@@ -24,4 +25,5 @@ def peer_history(
             f"{peers.period_name}; choose other peers, or none."
         )
     peers = peers.between(peers.suggested_start)
-    return History.of(peers, layout, origins + book.periods[0].ordinal - peers.periods[0].ordinal)
+    lead = positions(book.periods)[0] - positions(peers.periods)[0]
+    return History.of(peers, layout, origins + lead)

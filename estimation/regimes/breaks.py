@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.errors import EstimationError, InputError
-from estimation.periods import parse_period
+from estimation.periods import period_like
 from estimation.portfolio import RATES, Portfolio
 from estimation.regimes.constancy import Autoregression, GroupTests, compare_groups
 from estimation.shares.layout import Mask, exit_states
@@ -141,7 +141,7 @@ def middle_date(book: Portfolio) -> pd.Period:
 
 def date_within(book: Portfolio, date: object) -> pd.Period:
     """An analyst's break date as one of the book's periods."""
-    period = parse_period(date).asfreq(book.periods.freq, "end")
+    period = period_like(book.periods, date, "end")
     if not book.periods[0] < period < book.periods[-1]:
         raise InputError(
             f"The break date {period} is not inside the window, {book.window}; choose a date "

@@ -16,8 +16,8 @@ def in_quarters(book: Portfolio) -> Portfolio:
     """The book by quarter, up to the last whole one in which it has loans."""
     if book.periods_per_year < QUARTERS_A_YEAR:
         raise EstimationError(
-            "A stress test runs quarter by quarter, but this book is reported yearly; give "
-            "quarterly or monthly figures."
+            f"A stress test runs quarter by quarter, but this book is reported "
+            f"{book.period_name}ly; give quarterly or monthly figures."
         )
     is_quarter_end = (
         book.periods.month % 3 == 0 if book.periods_per_year > QUARTERS_A_YEAR else True

@@ -24,8 +24,17 @@ from estimation.vocabulary.meanings import (
     label_rank,
     rank,
     severity,
+    tier,
 )
-from estimation.vocabulary.terms import DEFAULT, IMPAIRED, LOSS, NONPERFORMING, SERIOUS, Rank
+from estimation.vocabulary.terms import (
+    DEFAULT,
+    IMPAIRED,
+    LOSS,
+    NONPERFORMING,
+    SERIOUS,
+    VAGUELY_LATE,
+    Rank,
+)
 
 __all__ = [
     "DEFAULT",
@@ -33,6 +42,7 @@ __all__ = [
     "LOSS",
     "NONPERFORMING",
     "SERIOUS",
+    "VAGUELY_LATE",
     "Rank",
     "any_of",
     "arrears_span",
@@ -52,4 +62,5 @@ __all__ = [
     "rank",
     "rating_place",
     "severity",
+    "tier",
 ]

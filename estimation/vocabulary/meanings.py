@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from estimation.states import OTHER_EXIT, days_late, fold, plain_words, split_camel_case
 from estimation.vocabulary import terms
-from estimation.vocabulary.terms import DEFAULT, IMPAIRED, SERIOUS, Rank
+from estimation.vocabulary.terms import DEFAULT, IMPAIRED, SERIOUS, VAGUELY_LATE, Rank
 
 # No band starts later, so a date or an account number is never taken for one.
 LONGEST_DAYS = 1_830
@@ -36,7 +36,7 @@ def rank(name: str) -> Rank | None:
         return Rank("arrears", days or 0.5)
     # With a length of time that was not understood, it could stand anywhere among the buckets.
     is_timed = re.search(r"\d|\b(year|month|week)", words)
-    return Rank("arrears", 10) if any_of(terms.LATE).search(words) and not is_timed else None
+    return VAGUELY_LATE if any_of(terms.LATE).search(words) and not is_timed else None
 
 
 @lru_cache(_REMEMBERED)
@@ -68,6 +68,14 @@ def is_sound(name: str) -> bool:
 def is_troubled(name: str) -> bool:
     """Whether a name belongs at the bad end of a scale, if only by a loose word."""
     return severity(name) >= 1 or bool(any_of(terms.TROUBLED).search(_spelled(name)))
+
+
+def tier(name: str) -> int | None:
+    """0 for a sound state, 1 for a middling one and 2 for a bad one, if only by a loose word."""
+    if rank(name):
+        return 2 if is_noncurrent(name) else int(severity(name) >= 1)
+    tiers = {2: terms.TROUBLED, 0: terms.SOUND, 1: terms.MIDDLING}
+    return next((at for at, words in tiers.items() if any_of(words).search(_spelled(name))), None)
 
 
 def is_noncurrent(name: str) -> bool:

@@ -21,6 +21,7 @@ class Rank(NamedTuple):
 
 
 SERIOUS, IMPAIRED, NONPERFORMING, LOSS, DEFAULT = 90, 1000, 1001, 1030, 2000
+VAGUELY_LATE = Rank("arrears", 10)
 
 _PASS, _MENTION = Rank("classes", 0), Rank("classes", 25)
 _SUBSTANDARD, _DOUBTFUL, _LOSS = Rank("classes", 1010), Rank("classes", 1020), Rank("classes", LOSS)
@@ -36,6 +37,7 @@ STATES = (
     (Rank("stages", 0), r"(12|twelve) (m|months?) (ecls?|expected)"),
     (Rank("stages", 1), r"life ?time .*(not|non) (credit )?impaired|sicr|significant increase"),
     (Rank("stages", 2), r"life ?time .*impaired"),
+    (Rank("stages", 1), r"life ?time (ecls?|expected)"),
     # Arrears
     (Rank("arrears", 0), r"(not|no|neither) (yet )?(past due|overdue|delinquent|late|due)"),
     (Rank("arrears", 0), r"up to date|not? (in )?arrears|al día|em dia|à jour"),
@@ -94,7 +96,11 @@ SOUND = (
     r"|(?<!sub )(?<!near )prime|on time|paid up|(?<!non )accruing|above average|gut|bonis"
     r"|(not|non|un) ?(credit )?impaired"
 )
-TROUBLED = r"bad|poor|weak|red|high(est)? risk|sub ?prime|unpaid|collections?|suspended"
+MIDDLING = (
+    r"weak|fair|average|medium|moderate|elevated|marginal|amber|yellow|orange|speculative"
+    r"|forb(orne|earance)|restructured|modified|rescheduled"
+)
+TROUBLED = r"bad|poor|red|high(est)? risk|sub ?prime|unpaid|collections?|suspended"
 
 # What a tape's cell may hold, all alone. As a heading, each is as likely to mean something else.
 CODES = (

@@ -1,24 +1,27 @@
 """The states' balances, checked against any total, whether given as amounts or as shares."""
 
+import re
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
+from estimation.doubts import Doubt, Note, Remarks
 from estimation.errors import AmbiguityError, InputError
 from estimation.periods import quoted
-from estimation.portfolio import Note
-from estimation.states import CURRENT, days_late
-from fdic_client.own_files.headings import OPEN_ENDED, RATE, rank, says
-from fdic_client.own_files.sums import is_sum, rounding_slack
+from estimation.states import CURRENT
+from estimation.vocabulary import is_sound, rank, severity
+from fdic_client.own_files.headings import RATE, says
+from fdic_client.own_files.nesting import separated
+from fdic_client.own_files.sums import is_sum, rounding_slack, rounding_step
 from fdic_client.tables import Table
 from fdic_client.tables.numbers import DASHES
 
 # A total may differ from its states by this share, as it does when it includes unearned income.
 TOTAL_TOLERANCE = 0.005
 _WHOLES: dict[str | None, int] = {"fractions": 1, "percent": 100}
+_SERIES_CODE = re.compile(r"[A-Z][A-Z0-9_.]{5,}")
 _BEST_OF_SCALE = {"classes": "Pass", "stages": "Stage 1"}
 
 
@@ -29,9 +32,17 @@ class Balances:
     stocks: pd.DataFrame
     whole: float | None = None
     notes: list[Note] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         self.notes.append(Note("layout", text))
+
+
+def amounts_and_percentages(table: Table, columns: list[str]) -> pd.DataFrame:
+    """Columns as numbers, where some may have percent signs and others not."""
+    percent = [column for column in columns if table.is_percent(column)]
+    groups = [percent, [column for column in columns if column not in percent]]
+    return pd.concat([table.amounts(group) for group in groups], axis=1)[columns]
 
 
 def read_figures(
@@ -40,8 +51,7 @@ def read_figures(
     """The columns as numbers, with percentages as fractions and each dash settled."""
     columns = [*states, *filter(None, [total]), *flows]
     percent = [column for column in columns if table.is_percent(column)]
-    groups = [percent, [column for column in columns if column not in percent]]
-    figures = pd.concat([table.amounts(group) for group in groups if group], axis=1)[columns]
+    figures = amounts_and_percentages(table, columns)
     figures[percent] = (figures[percent] / 100).round(14)
     plain = [state for state in states if state not in percent and figures[state].any()]
     if plain and (odd := [state for state in states if state in percent]):
@@ -75,13 +85,17 @@ def _dashes_are_zero(
 
 
 def build_balances(
-    table: Table, figures: pd.DataFrame, states: list[str], total: str | None, given: str | None
+    table: Table,
+    figures: pd.DataFrame,
+    states: list[str],
+    total: str | None,
+    given: str | None,
+    buckets: str | None = None,
 ) -> Balances:
     """One balance for each state, with the best state added if only a total implies it."""
-    balances = Balances(figures[states].copy())
-    adds_up = total is not None and is_sum(figures, total, states)
-    if not adds_up:
-        _separate_nested_buckets(balances)
+    remarks = Remarks()
+    stocks = separated(figures, states, total, buckets, remarks)
+    balances = Balances(stocks, None, remarks.notes, remarks.doubts)
     if given != "amounts":
         balances.whole = _whole(table, balances, states, figures.get(total), _WHOLES.get(given))
     if total and balances.whole and not _is_whole(figures[total]):
@@ -96,20 +110,6 @@ def build_balances(
             "the loans in good standing are missing; add a column of them, or of total loans."
         )
     return balances
-
-
-def _separate_nested_buckets(balances: Balances) -> None:
-    """Turn "30+ days" and "90+ days", the second inside the first, into buckets."""
-    stocks = balances.stocks
-    nested = [state for state in stocks if says(OPEN_ENDED, state) and days_late(state)]
-    pairs = list(pairwise(nested))
-    if not pairs or any((stocks[outer] < stocks[inner]).any() for outer, inner in pairs):
-        return
-    for outer, inner in pairs:
-        stocks[outer] -= stocks[inner]
-        name = f"{days_late(outer)}-{(days_late(inner) or 0) - 1} days past due"
-        stocks = balances.stocks = stocks.rename(columns={outer: name})
-        balances.note(f"{quoted(outer)} includes {quoted(inner)}, which was taken out of it.")
 
 
 def _is_whole(values: pd.Series) -> bool:
@@ -128,11 +128,14 @@ def _whole(
     if sums.empty:
         return None
     known = 1 if has_signs else given
-    if _lacks_best_state(stocks, most=1):
+    is_part = total is not None and not _has_best_state(stocks) and (sums / total).max() < 0.5
+    if _lacks_best_state(stocks, most=1) or (is_part and not _is_whole(sums)):
         # A spreadsheet shows 1.5% but stores 0.015, which beside a total looks like a tiny amount.
         is_tiny = total is not None and sums.max() < 1 and (sums / total).max() < 0.002
         if known is None and (are_shares or is_tiny) and sums.max() < 90:
             known = 100 if are_shares and sums.max() > 1.03 else _refuse_scale(table, states)
+        elif known is None and total is not None and sums.max() < 90:
+            known = _percent_beside(total, balances, states[0])
         if known and sums.max() < 0.9 * known:
             _add_best_state(balances, known - stocks.sum(axis=1, skipna=False), "100%")
             return known
@@ -140,6 +143,8 @@ def _whole(
     slack = rounding_slack(stocks * (100 if has_signs else 1)) / (100 if has_signs else 1)
     gaps = (sums - whole).abs()
     if not are_shares and (gaps <= min(slack, 0.011 * whole)).mean() < 0.75:
+        if total is None and len(states) > 1:
+            _doubt_rates(table, balances, states)
         return None
     if (off := gaps > max(min(slack, 0.03 * whole), TOTAL_TOLERANCE * whole)).any():
         row = int(off.idxmax())
@@ -148,6 +153,40 @@ def _whole(
             "not 100%; correct them, or add the state that is missing."
         )
     return whole
+
+
+def _percent_beside(total: pd.Series, balances: Balances, first: str) -> int | None:
+    """100 where small figures, with no sign to say so, can hardly be in the total's unit."""
+    stocks = balances.stocks
+    share = (stocks.sum(axis=1) / total).max()
+    is_finer = rounding_step(stocks) < rounding_step(total)
+    is_percent = share < (0.002 if is_finer else 0.0001) and rounding_step(stocks) < 1
+    if is_percent or is_finer:
+        assumed = "percentages of it" if is_percent else "amounts, but could be percentages of it"
+        text = (
+            f"{quoted(first)} and the other states hold small fractions beside "
+            f"{quoted(total.name)}, and are taken to be {assumed}; say what the balances are."
+        )
+        balances.doubts.append(Doubt(text, "balances"))
+    return 100 if is_percent else None
+
+
+def _doubt_rates(table: Table, balances: Balances, states: list[str]) -> None:
+    """Small fractions that add up to no whole may be unrelated rates, as statisticians publish."""
+    stocks = balances.stocks
+    if any(map(is_sound, states)) or stocks.max(axis=None) > 25 or rounding_step(stocks) == 1:
+        return
+    finding = (
+        f"{quoted(states[0])} and {quoted(states[1])} hold small fractions that add up to no whole"
+    )
+    if all(_SERIES_CODE.fullmatch(state) for state in states):
+        raise AmbiguityError(
+            f"{table.where(None, states[0])} heads a series' code: {finding}, so they seem to be "
+            "rates and not the parts of one book; give a balance or share for every state.",
+            "balances",
+        )
+    text = f"{finding}, as rates would, but are taken to be amounts; say what the balances are."
+    balances.doubts.append(Doubt(text, "balances"))
 
 
 def _refuse_scale(table: Table, states: list[str]) -> NoReturn:
@@ -165,7 +204,9 @@ def _reconcile(table: Table, balances: Balances, total: pd.Series, states: list[
     slack = rounding_slack(stocks.assign(**{str(total.name): total}))
     if not (rest.abs() > slack).any():
         return
-    is_remainder = not _has_best_state(stocks) and (rest / total).median() > 0.5
+    is_remainder = (
+        not any(severity(state) == 0 for state in stocks) and (rest / total).median() > 0.5
+    )
     if is_remainder or (_lacks_best_state(stocks, most=1) and (rest / total).median() > 0.05):
         if (rest < 0).any():
             _refuse_total(table, total, rest, rest < 0)

@@ -1,25 +1,29 @@
 """From an arranged table and its roles to a book."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import pandas as pd
 
+from estimation.checks.order import dominant_state, doubt_start, is_rating_scale
+from estimation.doubts import Doubt, Note, Remarks
 from estimation.errors import InputError
-from estimation.period_spellings import read_spelling
 from estimation.periods import quoted
 from estimation.plain_layout import require_history
-from estimation.portfolio import FLOWS, Note, Portfolio
-from estimation.states import guess_first_noncurrent
+from estimation.portfolio import FLOWS, Portfolio
+from estimation.reported import GROSS_FLOWS, INCOME
+from estimation.states import days_late, guess_first_noncurrent
+from estimation.vocabulary import is_noncurrent, is_troubled, tier
 from fdic_client.own_files.balances import Balances, build_balances, read_figures
 from fdic_client.own_files.flows import read_flow
 from fdic_client.own_files.headings import call_report_names
 from fdic_client.own_files.mapping import ColumnMapping
-from fdic_client.own_files.shapes import PERIOD, require_column
+from fdic_client.own_files.shapes import PERIOD, periods_of, require_column
+from fdic_client.own_files.sums import is_sum
 from fdic_client.tables import Table
 from fdic_client.tables.numbers import is_missing, read_number
-from fdic_client.tables.table import as_text
 
 _CURRENCIES = {"$": r"\$|\busd\b", "EUR": r"€|\bt?eur(os?)?\b", "GBP": r"£|\bgbp\b"}
 _SIZES = {
@@ -29,54 +33,72 @@ _SIZES = {
 }
 
 
-def build_book(table: Table, mapping: ColumnMapping, notes: list[Note]) -> Portfolio:
-    """The book that the mapping describes, or a refusal that names the cell at fault."""
+def build_book(
+    table: Table,
+    mapping: ColumnMapping,
+    notes: list[Note],
+    doubts: Iterable[Doubt] = (),
+    guessed: Collection[str] = (),
+) -> Portfolio:
+    """The book that the mapping describes, or a refusal that names the cell at fault.
+
+    ``guessed`` names the settings that the analyst did not choose, which stay open to doubt.
+    """
+    remarks = Remarks([*notes], [*doubts])
     states, columns = _columns_by_role(table, mapping)
     total = columns.pop("total", None)
     table = _without_empty_ends(table, states)
-    periods = table.periods(PERIOD)
+    periods = periods_of(table, mapping, remarks)
     require_history(periods, table.where)
     figures = read_figures(table, states, total, list(columns.values()), mapping.dash)
-    balances = build_balances(table, figures, states, total, mapping.balances)
+    balances = build_balances(table, figures, states, total, mapping.balances, mapping.buckets)
     _require_one_size(table, [*states, *columns.values()])
-    notes = [*notes, *_assumptions(table, figures, periods), *balances.notes]
+    _doubt_decimal_mark(table, figures, remarks)
+    remarks.notes += balances.notes
+    remarks.doubts += balances.doubts
     names = call_report_names(list(balances.stocks))
+    remarks.headings = origins = {new: old for old, new in names.items()} | columns
     frame = balances.stocks.rename(columns=names).set_axis(periods)
-    first_noncurrent = _first_noncurrent(frame, mapping, names, notes)
+    start = _first_noncurrent(frame, mapping, names, remarks)
     for role, column in columns.items():
         values = figures[column].set_axis(periods)
         _require_same_unit(table, values, balances)
-        if role in FLOWS:
-            values, found = read_flow(table, values, role, mapping.flows)
-            notes += found
-        elif (values <= 0).all():
-            values = values.abs()
-        frame[role] = values
+        frame[role] = _series(table, values, role, mapping, remarks)
+    for item, column in mapping.reported:
+        if column and _fits_unit(table, column, balances, states, remarks):
+            values = table.numbers(column).set_axis(periods)
+            frame[item] = _series(table, values, item, mapping, remarks)
     if balances.whole:
-        text = "The figures are shares, so the book's size and growth are unknown."
-        notes.append(Note("scope", text))
-    origins = {new: old for old, new in names.items()} | columns
+        remarks.note("The figures are shares, so the book's size and growth are unknown.", "scope")
+    settled = {name for name, value in mapping if value is not None and name not in guessed}
+    if len(states) == 2 and total and is_sum(figures, total, states):
+        # The total proves that both are states, and their sizes which is the better.
+        is_proven = dominant_state(figures[states]) == states[0] and not is_troubled(states[0])
+        is_open = any(doubt.setting == "states" for doubt in remarks.doubts)
+        settled |= {"states"} if is_proven and not is_open else set()
 
     def where(row: int, column: str) -> str:
         origin = origins.get(column, column)
         return table.where(row, origin if origin in table.columns else PERIOD)
 
-    return Portfolio.from_frame(
+    book = Portfolio.from_frame(
         frame.reset_index(),
         where=where,
-        notes=notes,
+        remarks=remarks,
+        settled=settled - {"jumps"} if mapping.jumps == "left-out" else settled,
         name=mapping.name or ", ".join([_stem(table.name), *dict(mapping.only).values()]),
         source=f"Own file, {table.name}",
         unit=mapping.unit or _unit(table, balances),
         simulated=_is_marked_simulated(table),
-        first_noncurrent=first_noncurrent,
+        first_noncurrent=start,
     )
+    return replace(book, doubts=tuple(d for d in book.doubts if d.setting not in settled))
 
 
 def _columns_by_role(table: Table, mapping: ColumnMapping) -> tuple[list[str], dict[str, str]]:
     states = list(mapping.states or ())
     columns = {str(figure): column for figure, column in mapping.figures.items()}
-    named = [*states, *columns.values()]
+    named = [*states, *columns.values(), *(column for _, column in mapping.reported if column)]
     for column in named:
         require_column(table, column)
         if named.count(column) > 1 or column == PERIOD:
@@ -99,32 +121,74 @@ def _without_empty_ends(table: Table, states: list[str]) -> Table:
     return table.select(inside & (filled | (table.texts(PERIOD) != "")))
 
 
-def _assumptions(table: Table, figures: pd.DataFrame, periods: pd.PeriodIndex) -> Iterator[Note]:
-    """Readings that follow a convention, where the file itself offers no proof."""
+def _series(
+    table: Table, values: pd.Series, role: str, mapping: ColumnMapping, remarks: Remarks
+) -> pd.Series:
+    """A flow within each period, or a balance at its end."""
+    if role in ("charge_offs", "recoveries") and mapping.charge_off_scale:
+        values = values * mapping.charge_off_scale
+    if role not in (*FLOWS, *GROSS_FLOWS, *INCOME):
+        return values.abs() if (values <= 0).all() else values
+    values, found = read_flow(table, values, role, mapping.flows)
+    remarks.notes += [note for note in found if note.kind != "check"]
+    remarks.doubts += [Doubt(note.text, "flows") for note in found if note.kind == "check"]
+    return values
+
+
+def _doubt_decimal_mark(table: Table, figures: pd.DataFrame, remarks: Remarks) -> None:
+    """A mark read by convention, where the file itself offers no proof."""
     if table.decimal is None and table.clues.proven is None:
         cells = table.cells[figures.columns].to_numpy().ravel()
         for cell, value in zip(cells, figures.to_numpy().ravel(), strict=True):
             if (written := read_number(cell)) and written.is_doubtful and "%" not in cell:
                 reading = f"{value:.0f}" if abs(value) >= 1000 else f"about {value:.1f}"
-                yield Note("check", f"Numbers such as {quoted(cell)} were read as {reading}.")
-                break
-    first = table.cells[PERIOD].iloc[0]
-    spelling = read_spelling(first)
-    if spelling and spelling.length == "day" and (table.dates(PERIOD).day == 1).all():
-        text = f"{quoted(as_text(first))} is read as {periods[0]}, the period that it begins."
-        yield Note("check", text)
+                finding = f"Numbers such as {quoted(cell)} were read as {reading}"
+                remarks.note(f"{finding}.")
+                # Where every figure has the mark, the other reading changes no rate.
+                if not all(_is_doubtful(cell) for cell in cells if not is_missing(cell)):
+                    remarks.doubt(f"{finding}; say which the decimal mark is.", "decimal")
+                return
+
+
+def _is_doubtful(cell: object) -> bool:
+    written = read_number(cell)
+    return written is not None and bool(written.is_doubtful)
 
 
 def _first_noncurrent(
-    stocks: pd.DataFrame, mapping: ColumnMapping, names: dict[str, str], notes: list[Note]
+    stocks: pd.DataFrame, mapping: ColumnMapping, names: dict[str, str], remarks: Remarks
 ) -> str | None:
     states = list(stocks.columns)
     if mapping.noncurrent:
         return names.get(mapping.noncurrent, mapping.noncurrent)
+    start = states[2] if _are_five_classes(stocks) else None
+    if start:
+        doubt_start(states, start, remarks)
     if not names and len(states) > 2:
-        worst = states[states.index(guess_first_noncurrent(states)) :]
-        notes.append(Note("scope", f"Counted as noncurrent: {', '.join(worst)}."))
-    return None
+        worst = states[states.index(start or guess_first_noncurrent(states)) :]
+        remarks.note(f"Counted as noncurrent: {', '.join(worst)}.", "scope")
+    return start
+
+
+def _are_five_classes(stocks: pd.DataFrame) -> bool:
+    """Most supervisors have five classes, whatever they call them, and the last three are bad."""
+    states = list(stocks.columns)
+    if len(states) != 5 or is_rating_scale(states) or any(map(days_late, states)):
+        return False
+    are_words = any(re.search(r"[^\W\d_]{3}|[^\x00-\x7f]", state) for state in states)
+    is_open = tier(states[2]) is None and not is_noncurrent(states[1])
+    return are_words and is_open and dominant_state(stocks) == states[0]
+
+
+def _fits_unit(
+    table: Table, column: str, balances: Balances, states: list[str], remarks: Remarks
+) -> bool:
+    """The book stands without a reported item, so one in another unit is only left out."""
+    is_amount = balances.whole is None and not table.is_percent(column)
+    if is_amount and len(_sizes([*states, column])) < 2:
+        return True
+    remarks.note(f"{quoted(column)} is not used: it is not in the balances' unit.")
+    return False
 
 
 def _require_same_unit(table: Table, values: pd.Series, balances: Balances) -> None:
@@ -145,13 +209,17 @@ def _require_same_unit(table: Table, values: pd.Series, balances: Balances) -> N
     )
 
 
-def _require_one_size(table: Table, columns: list[str]) -> None:
-    sizes = {
+def _sizes(columns: list[str]) -> dict[str, str]:
+    return {
         size: column
         for column in columns
         for size, words in _SIZES.items()
         if re.search(words, column.lower())
     }
+
+
+def _require_one_size(table: Table, columns: list[str]) -> None:
+    sizes = _sizes(columns)
     if len(set(sizes.values())) > 1:
         first, second, *_ = sizes.items()
         raise InputError(

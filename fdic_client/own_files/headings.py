@@ -1,7 +1,9 @@
 """What a column's heading says it holds. The figures themselves have the last word."""
 
 import re
+from itertools import chain
 
+from estimation.reported import REPORTED
 from estimation.states import (
     CALL_REPORT_STATES,
     CURRENT,
@@ -32,7 +34,11 @@ YEAR_TO_DATE = any_of(r"ytd|year to date|calendar year")
 CUMULATIVE = any_of(r"cumul\w*|cum|kumul\w*|acumul\w*|since inception")
 WITHIN_PERIOD = any_of(r"quarter\w*|qtd|month\w*|period")
 NET = any_of(r"net|netto|nco")
-OPEN_ENDED = any_of(r"\+|>|≥|plus|or more|and over|over|more than")
+OPEN_ENDED = any_of(r"\+|>|≥|plus|or more|and over|over|more than|par|at risk")
+AGGREGATE = any_of(r"sub ?total|total|all|classified|critici[sz]ed|adversely")
+LOSSES = any_of(r"^(losses|pertes)$")
+# IFRS 7 heads both its loans and its allowances by the kind of expected loss.
+PROVIDED = any_of(r"allowances?|reserves?|provisions?")
 # These can head a running total, which is a state, as well as a period's flow.
 SETTLED = any_of(r"charged off|written off|paid off|prepaid|paid")
 
@@ -52,9 +58,34 @@ _SERIES: dict[Role, re.Pattern[str]] = {
         r"|tilgung\w*|ruckzahlung\w*|remboursements?|reembolsos?|amortizacion\w*"
     ),
 }
+_NONACCRUAL = r"(non ?(accru\w+|performing)|np[ale]s?)"
+# Beside the word for nonaccrual loans, each of these names one of their flows.
+_NONACCRUAL_FLOWS = {
+    "nonaccrual_opening": r"opening|beginning|start|brought forward",
+    "nonaccrual_cured": r"cure[ds]|(return\w*|reinstated) to (accru\w+|performing)|upgrade[ds]",
+    "nonaccrual_other": r"other (changes?|movements?)",
+    "nonaccrual_repaid": r"repaid|(re)?payments?|pay ?(offs?|downs?)",
+    "nonaccrual_charged_off": r"charged? ?offs?|writ(e|ten) ?offs?",
+    "nonaccrual_sold": r"(?<!for )(sold|sales?)",
+    "nonaccrual_foreclosed": r"foreclosed|transfer\w* to (o?reo|foreclos\w+)",
+    "nonaccrual_additions": r"additions?|inflows?|new|formation|(placed on|transfer\w* (in)?to)",
+}
+_REPORTED = {
+    "accruing_repaid": r"(accruing|performing) (loans )?(repaid|repayments?)",
+    "guaranteed_past_due": r"guaranteed (\w+ )*past due( loans)?",
+    "guaranteed_noncurrent": rf"guaranteed (\w+ )*(non ?current|{_NONACCRUAL})( loans)?",
+    "maturing_within_year": r"(loans )?(maturing|due) (with)?in (a |one |1 )?(year|12 months)",
+    "pre_provision_income": r"ppnr|ppop|pre ?provision( \w+)+|(income|profit) before provisions.*",
+    "net_income": r"net (income|profit|earnings)( loss)?|profit after tax",
+    "dividends": r"(cash )?dividends?( paid| declared)?",
+    "total_assets": r"(total )?assets|bilanzsumme",
+    "risk_weighted_assets": r"(total )?(risk weighted assets|rwas?)",
+    "total_capital": r"total (regulatory |risk based )?capital|own funds",
+}
 _TOTAL = re.compile(
     r"((grand|total|totale|totaal|totals|gross|all|sum|summe|gesamt\w*|insgesamt|loans?|leases|and"
     r"|outstanding|balances?|portfolio|book|exposures?|amount|carrying|advances|receivables|upb|of"
+    r"|principal|managed|period end|ending|held for investment"
     r"|kredite|encours|cartera|bruta|credits?|итого|всего|razem|ogołem|合计|合計) ?)+"
 )
 _UNIT_WORDS = any_of(
@@ -75,7 +106,8 @@ _DESCRIPTION = re.compile(
     r"|(?<=stage \d )(12 months?|lifetime) ecl"
 )
 _IDENTIFIER = re.compile(
-    r"(\w+ )?(id|cert|rssd|lei)|code|row|index|no|n|year|jahr|annee|ano|quarter|qtr|month"
+    r"(\w+ )?(id|cert|rssd|lei)|(lender|bank|institution)( (no|number|code))?"
+    r"|code|row|index|no|n|year|jahr|annee|ano|quarter|qtr|month"
     r"|unnamed \d+|index level \d+"
 )
 
@@ -83,6 +115,19 @@ _IDENTIFIER = re.compile(
 def series_role(heading: str) -> Role | None:
     """The flow or buffer that a heading names."""
     return next((role for role, pattern in _SERIES.items() if says(pattern, heading)), None)
+
+
+def reported_item(heading: str) -> str | None:
+    """The item of ``estimation.reported`` that a heading names."""
+    words = " ".join(YEAR_TO_DATE.sub("", _UNIT_WORDS.sub("", plain_words(heading))).split())
+    exact = (name for name in REPORTED if words in (plain_words(name), plain_words(REPORTED[name])))
+    worded = (name for name, pattern in _REPORTED.items() if re.fullmatch(pattern, words))
+    flows = (name for name, pattern in _NONACCRUAL_FLOWS.items() if any_of(pattern).search(words))
+    # "Nonaccrual and foreclosed" is a state.
+    is_flow = any_of(_NONACCRUAL).search(words) and not any_of(r"and|or|incl\w*").search(words)
+    if name := next(exact, None):
+        return None if "%" in heading else name
+    return None if says(RATE, heading) else next(chain(worded, flows if is_flow else ()), None)
 
 
 def says(pattern: re.Pattern[str], heading: str) -> bool:

@@ -6,10 +6,11 @@ import csv
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from estimation.errors import InputError
 from estimation.periods import quoted
+from estimation.reported import REPORTED
 
 Figure = Literal["charge_offs", "repaid", "recoveries", "total", "allowance", "tier1_capital"]
 Role = Literal["state", "ignore"] | Figure
@@ -23,7 +24,8 @@ class ColumnMapping(BaseModel):
     period and state. In the last two, the column ``labels`` names the states, and ``amounts`` holds
     a long table's figures. ``only`` pairs columns with values, to pick one book among several.
     ``states`` run best first, and count as noncurrent from ``noncurrent`` on. Each of ``FIGURES``
-    names its column, or is "" where the file has none.
+    names its column, or is "" where the file has none. ``reported`` pairs the names in
+    ``estimation.reported`` with their columns. The rest settle what figures alone may leave open.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -42,32 +44,57 @@ class ColumnMapping(BaseModel):
     total: str | None = None
     allowance: str | None = None
     tier1_capital: str | None = None
+    reported: tuple[tuple[str, str], ...] = ()
+    buckets: Literal["nested", "separate"] | None = None
     balances: Literal["amounts", "fractions", "percent"] | None = None
-    flows: Literal["per-period", "year-to-date"] | None = None
+    flows: Literal["per-period", "year-to-date", "cumulative"] | None = None
+    charge_off_scale: float | None = Field(default=None, ge=1e-9, le=1e9)
+    jumps: Literal["left-out", "ordinary"] | None = None
+    period_length: Literal["month", "quarter", "half-year", "year"] | None = None
     decimal: Literal["point", "comma"] | None = None
     dates: Literal["day-first", "month-first"] | None = None
     dash: Literal["zero", "missing"] | None = None
     name: str | None = Field(default=None, max_length=200)
     unit: str | None = Field(default=None, max_length=40)
 
+    @field_validator("reported")
+    @classmethod
+    def _known_items(cls, pairs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
+        if not dict(pairs).keys() <= REPORTED.keys():
+            raise ValueError(f"should name only {', '.join(REPORTED)}")
+        return pairs
+
     @property
     def figures(self) -> dict[Figure, str]:
         """The column of each figure that has one."""
         return {figure: column for figure in FIGURES if (column := getattr(self, figure))}
 
-    def changed(self, **changes: object) -> ColumnMapping:
+    def changed(self, /, **changes: object) -> ColumnMapping:
         """A copy with some settings replaced, or an ``InputError`` that names the bad one."""
         try:
             return ColumnMapping.model_validate({**dict(self), **changes})
         except ValidationError as error:
             problem = error.errors()[0]
-            setting, reason = problem["loc"][0], problem["msg"].removeprefix("Input ")
+            setting, reason = problem["loc"][0], problem["msg"]
+            reason = reason.removeprefix("Input ").removeprefix("Value error, ")
             if setting not in ColumnMapping.model_fields:
                 known = ", ".join(ColumnMapping.model_fields)
                 raise InputError(f"A mapping has no {quoted(setting)}; it has {known}.") from None
             raise InputError(
                 f"The mapping's {setting} cannot be {quoted(problem['input'])}: it {reason}."
             ) from None
+
+    def corrected(self, /, **changes: object) -> ColumnMapping:
+        """As ``changed``, but a column that is given a role gives up the one it had."""
+        new = ColumnMapping().changed(**changes)
+        taken = {*(new.states or ()), *new.figures.values()}
+        freed: dict[str, Any] = {f: "" for f, column in self.figures.items() if column in taken}
+        freed["reported"] = [pair for pair in self.reported if pair[1] not in taken]
+        if self.states:
+            freed["states"] = [state for state in self.states if state not in taken]
+        if new.sheet not in (None, self.sheet):
+            return ColumnMapping(name=self.name, unit=self.unit).changed(**changes)
+        return self.changed(**freed | changes)
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
@@ -87,6 +114,8 @@ class ColumnMapping(BaseModel):
                 raise InputError(f"{quoted(option)} has no value; write it like decimal=comma.")
             if setting == "only":
                 settings.setdefault("only", []).append(value.partition("=")[::2])
+            elif setting in REPORTED:
+                settings.setdefault("reported", []).append((setting, value))
             elif setting == "states":
                 names = next(csv.reader([" ".join(value.split())], skipinitialspace=True), [])
                 settings["states"] = [name.strip() for name in names]

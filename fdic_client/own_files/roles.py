@@ -1,47 +1,31 @@
 """Which columns are states, in what order, and which are flows, totals or asides."""
 
 import re
-from dataclasses import dataclass, field
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from estimation.errors import AmbiguityError, InputError
+from estimation.doubts import Remarks
+from estimation.errors import InputError
 from estimation.limits import MAX_STATES
 from estimation.periods import quoted
 from estimation.portfolio import BUFFERS
-from estimation.vocabulary import LOSS, NONPERFORMING, rank, severity
-from fdic_client.own_files import headings
+from estimation.vocabulary import is_noncurrent, is_sound, rank, severity
+from fdic_client.own_files import evidence, headings
+from fdic_client.own_files.balances import amounts_and_percentages
+from fdic_client.own_files.guess import Guess
 from fdic_client.own_files.headings import says
-from fdic_client.own_files.mapping import FIGURES, Role
+from fdic_client.own_files.mapping import FIGURES, ColumnMapping
 from fdic_client.own_files.order import best_first
-from fdic_client.own_files.shapes import PERIOD, is_numeric
-from fdic_client.own_files.sums import find_parts, is_sum
+from fdic_client.own_files.shapes import PERIOD, is_numeric, periods_of
+from fdic_client.own_files.sums import is_sum
 from fdic_client.tables import Table
 from fdic_client.tables.numbers import is_missing
 from fdic_client.tables.table import name_key
 
 _EXACT = {name_key(name): name for name in FIGURES if name != "total"}
-_AGGREGATE = re.compile(r"(?<!\S)(sub ?total|total|classified|critici[sz]ed|adversely)(?!\S)")
-
-
-@dataclass
-class Guess:
-    """Each column's role, states best first. A doubt stops the reading until someone settles it."""
-
-    roles: dict[str, Role]
-    reasons: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[AmbiguityError] = field(default_factory=list)
-
-    def having(self, role: Role) -> list[str]:
-        return [column for column, own in self.roles.items() if own == role]
-
-    def doubt(self, message: str, setting: str = "states") -> None:
-        self.doubts.append(AmbiguityError(message, setting))
-
-    def ignore(self, column: str, reason: str) -> None:
-        self.roles[column], self.reasons[column] = "ignore", reason
+_NO_BALANCE = "it is not a balance of loans"
 
 
 def guess_roles(table: Table) -> Guess:
@@ -49,19 +33,37 @@ def guess_roles(table: Table) -> Guess:
     guess = Guess({column: "state" for column in table.columns if column != PERIOD})
     for column in guess.roles:
         _by_heading(table, column, guess)
+    _stages_by_expected_loss(guess)
     _drop_other_measures(table, guess)
-    _keep_one_of_each(table, guess)
     try:
-        figures = table.amounts(guess.having("state") + guess.having("total"))
+        figures = _figures(table, guess)
     except InputError:
         # The same refusal comes when the book is built, by which time the roles can be corrected.
+        _keep_one_of_each(table, guess)
         return guess
+    evidence.drop_identifiers(figures, guess)
+    evidence.restore_best_state(figures, guess)
+    evidence.drop_totals_of_arrears(figures, guess)
+    _keep_one_of_each(table, guess)
+    _doubt_unused_losses(table, guess)
     if len(guess.having("state")) <= 2 * MAX_STATES:
-        _drop_sums(table, figures, guess)
+        evidence.drop_sums(table, figures, guess)
         _require_one_classification(table, figures, guess)
         _require_one_measure(table, figures, guess)
         _put_best_first(table, figures, guess)
+        _doubt_unused_noncurrent(table, guess)
     return guess
+
+
+def _figures(table: Table, guess: Guess) -> pd.DataFrame:
+    """The states and totals, and any other column that the sums may yet show to be a state."""
+    figures = amounts_and_percentages(table, guess.having("state") + guess.having("total"))
+    for column, role in guess.roles.items():
+        is_open = role != "ignore" or guess.reasons[column] == _NO_BALANCE
+        if is_open and column not in figures and name_key(column) not in _EXACT:
+            with suppress(InputError):
+                figures = figures.assign(**{column: table.numbers(column)})
+    return _oldest_first(table, figures)
 
 
 def _by_heading(table: Table, column: str, guess: Guess) -> None:
@@ -73,6 +75,11 @@ def _by_heading(table: Table, column: str, guess: Guess) -> None:
         guess.ignore(column, "it is empty")
     elif not is_numeric(table, column) and not rank(column):
         guess.ignore(column, "it holds text")
+    elif (item := headings.reported_item(column)) and item not in guess.reported:
+        guess.reported[item] = column
+        guess.ignore(column, "the analyst left it out")
+    elif item:
+        guess.ignore(column, f"{quoted(guess.reported[item])} is used instead")
     elif says(headings.MEMO, column) or _is_under_memo(table, column):
         guess.ignore(column, "it is a memorandum item, already counted in the states")
     elif role and says(headings.RATE, column.replace("%", "")):
@@ -85,7 +92,7 @@ def _by_heading(table: Table, column: str, guess: Guess) -> None:
     elif headings.is_total(column):
         guess.roles[column] = "total"
     elif headings.is_other_quantity(column):
-        guess.ignore(column, "it is not a balance of loans")
+        guess.ignore(column, _NO_BALANCE)
     elif is_bare and _counts_rows(table, column):
         guess.ignore(column, "it only numbers the rows")
     elif is_bare:
@@ -101,21 +108,71 @@ def _is_under_memo(table: Table, column: str) -> bool:
     return table.turned and bool(above) and says(headings.MEMO, above[-1])
 
 
-def _oldest_first(table: Table, column: str) -> pd.Series | None:
-    try:
-        return table.numbers(column).set_axis(table.periods(PERIOD)).sort_index().dropna()
-    except InputError:
-        return None
+def _oldest_first(table: Table, figures: pd.DataFrame) -> pd.DataFrame:
+    with suppress(InputError):
+        order = periods_of(table, ColumnMapping(), Remarks()).argsort()
+        return figures.iloc[order].reset_index(drop=True)
+    return figures
 
 
 def _only_grows(table: Table, column: str) -> bool:
-    values = _oldest_first(table, column)
-    return values is not None and values.is_monotonic_increasing and values.nunique() > 2
+    with suppress(InputError):
+        values = _oldest_first(table, table.amounts([column]))[column].dropna()
+        return values.is_monotonic_increasing and values.nunique() > 2
+    return False
 
 
 def _counts_rows(table: Table, column: str) -> bool:
     texts = table.texts(column)
     return bool(texts.str.isdecimal().all() and (np.diff(texts.map(int)) == 1).all())
+
+
+def _stages_by_expected_loss(guess: Guess) -> None:
+    """Where nothing else gives the stages, "12-month ECL" and "Lifetime ECL" head loans."""
+    staged = [
+        column
+        for column in guess.having("allowance")
+        if (place := rank(column))
+        and place.scale == "stages"
+        and not says(headings.PROVIDED, column)
+    ]
+    if len(staged) > 1 and not any(map(is_sound, guess.having("state"))):
+        guess.roles |= dict.fromkeys(staged, "state")
+
+
+def _doubt_unused_losses(table: Table, guess: Guess) -> None:
+    losses, states = guess.having("charge_offs"), guess.having("state")
+    for column in guess.having("ignore") if not losses else ():
+        is_filled = is_numeric(table, column) and not all(map(is_missing, table.cells[column]))
+        if headings.series_role(column) == "charge_offs" and is_filled:
+            guess.assume(
+                f"{quoted(column)} looks like charge-offs, but is not used, so the book has no "
+                "losses; give them as amounts within each period, and name their column.",
+                "charge_offs",
+            )
+            return
+    # "Losses" may be the class that follows "doubtful".
+    has_no_loss_class = max(map(severity, states), default=0) == severity("doubtful")
+    if losses and has_no_loss_class and says(headings.LOSSES, losses[0]):
+        guess.assume(
+            f"{quoted(losses[0])} is taken to be each period's charge-offs, but could be the worst "
+            "class of loans; confirm or correct the states.",
+            "states",
+        )
+
+
+def _doubt_unused_noncurrent(table: Table, guess: Guess) -> None:
+    if any(map(is_noncurrent, guess.having("state"))):
+        return
+    for column in filter(is_noncurrent, guess.having("ignore")):
+        is_balance = guess.reasons[column] != _NO_BALANCE and not headings.series_role(column)
+        if is_balance and column not in guess.reported.values() and is_numeric(table, column):
+            guess.assume(
+                f"{quoted(column)} is not used, because {guess.reasons[column]}, so it does not "
+                "set the noncurrent rate; give it as a state of its own, or confirm the states.",
+                "states",
+            )
+            return
 
 
 def _drop_other_measures(table: Table, guess: Guess) -> None:
@@ -127,8 +184,9 @@ def _drop_other_measures(table: Table, guess: Guess) -> None:
             for column in states
             if says(pattern, column) or (pattern is headings.RATE and table.is_percent(column))
         ]
-        if len(states) - len(marked) >= 2:
-            for column in marked:
+        amounts = [column for column in states if column not in marked]
+        for column in marked:
+            if len(amounts) > 1 or (rank(column) and rank(column) in map(rank, amounts)):
                 guess.ignore(column, f"it is {what}, not an amount")
 
 
@@ -156,51 +214,6 @@ def _keep_one_of_each(table: Table, guess: Guess) -> None:
                 f"{table.where(None, best[1])} heads {quoted(best[1])}, and {quoted(best[0])} "
                 "seems to be the same figure; keep one of them.",
                 role,
-            )
-
-
-def _drop_sums(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
-    """Counted beside its parts, a total or subtotal would count those loans twice."""
-    places = {column: rank(column) for column in guess.having("state")}
-    _drop_nonperforming_total(table, figures, guess)
-    for column in sorted(guess.having("state"), key=lambda name: figures[name].sum()):
-        states = guess.having("state")
-        parts = find_parts(figures[states], column)
-        is_rest = len(parts) == len(states) - 1
-        if parts and is_rest and not guess.having("total") and not places[column]:
-            guess.roles[column] = "total"
-        elif parts and not (is_rest and severity(column) == 0):
-            guess.ignore(column, f"it is the sum of {' and '.join(map(quoted, parts[:4]))}")
-    states = guess.having("state")
-    for total in guess.having("total"):
-        if is_sum(figures, total, states):
-            return
-        extras = [c for c in states if is_sum(figures, total, [s for s in states if s != c])]
-        if len(extras) == 1 and len(states) > 2:
-            guess.ignore(extras[0], f"the other states add up to {quoted(total)} without it")
-            return
-    for column in states:
-        if says(_AGGREGATE, column) and not places[column] and len(states) > 3:
-            guess.doubt(
-                f"{table.where(None, column)} heads {quoted(column)}, which reads as a subtotal "
-                "but is not the sum of other columns; remove it or rename it."
-            )
-
-
-def _drop_nonperforming_total(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
-    """Beside substandard, doubtful and loss, "NPL" is their total, if only roughly."""
-    states = guess.having("state")
-    for column in [c for c in states if severity(c) == NONPERFORMING]:
-        parts = [c for c in states if c != column and 90 <= severity(c) <= LOSS]
-        if len(parts) < 2:
-            continue
-        ratios = (figures[parts].sum(axis=1) / figures[column]).dropna()
-        if ratios.between(0.9, 1.1).all():
-            guess.ignore(column, "it overlaps the states that make it up")
-        elif not any(is_sum(figures, total, states) for total in guess.having("total")):
-            guess.doubt(
-                f"{table.where(None, column)} heads {quoted(column)}, which may include "
-                f"{quoted(parts[0])}, so loans could be counted twice; remove or rename it."
             )
 
 

@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from estimation.book_periods import period_numbers, read_periods
+from estimation.doubts import Remarks
 from estimation.errors import AmbiguityError, InputError
 from estimation.limits import MAX_PERIODS, require_within
 from estimation.periods import is_period, quoted
 from estimation.states import plain_words
-from fdic_client.categories import category_label
+from fdic_client.categories import CATEGORIES, category_label
 from fdic_client.own_files.headings import COUNT, RATE, is_other_quantity, rank, says
 from fdic_client.own_files.mapping import ColumnMapping
 from fdic_client.own_files.order import grade_order
@@ -31,8 +33,9 @@ _PERIOD_WORDS = re.compile(
 _YEARS = ("year", "yr", "jahr", "annee", "ano", "anno", "jaar", "rok")
 _QUARTERS = ("quarter", "qtr", "q", "quartal", "trimestre", "kwartaal")
 _MONTHS = ("month", "monat", "mois", "mes", "mese", "maand")
+_HALVES = ("half", "half year", "semester", "semestre", "halbjahr")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|avg|mean|median|change)\b.*")
-_CERT = ("cert", "certificate", "fdic certificate", "bank id", "id")
+_CERT = ("cert", "certificate", "fdic certificate", "bank id", "lender", "id")
 _CATEGORY = ("category", "loan type", "portfolio", "segment", "product", "sector")
 _STATE_NOUNS = "state|stage|grade|rating|bucket|status|class|classification|stufe|klasse|etapa"
 _STATE_HEADING = re.compile(rf"(ifrs9|loan|risk|credit|delinquency)?({_STATE_NOUNS})")
@@ -115,8 +118,9 @@ def choose_book(table: Table, mapping: ColumnMapping, category: str, cert: int |
     column = table.find(*_CATEGORY)
     is_open = column is not None and column not in dict(mapping.only)
     has_total = is_open and "total" in map(name_key, table.texts(str(column)).unique())
-    if category != "total" or (has_total and column in books_in(table, mapping)):
-        wanted.append((column or "category", [category, category_label(category)]))
+    is_asked = category != "total" and loan_type_column(table)
+    if is_asked or (has_total and column in books_in(table, mapping)):
+        wanted.append((str(column), [category, category_label(category)]))
     for column, names in wanted:
         if column not in table.columns:
             raise InputError(
@@ -168,6 +172,17 @@ def arrange(table: Table, mapping: ColumnMapping) -> Table:
     return table
 
 
+def periods_of(table: Table, mapping: ColumnMapping, remarks: Remarks) -> pd.PeriodIndex:
+    """The period of each row of an arranged table."""
+    return read_periods(
+        table.cells[PERIOD].rename(mapping.period),
+        remarks,
+        where=lambda row: table.where(row, PERIOD),
+        day_first=table.day_first,
+        length=mapping.period_length,
+    )
+
+
 def is_numeric(table: Table, column: str) -> bool:
     """Whether a column is meant to hold figures. A typo in it does not make it text."""
     cells = [cell for cell in table.cells[column].iloc[:_SAMPLE].tolist() if not is_missing(cell)]
@@ -180,6 +195,14 @@ def require_column(table: Table, column: str) -> None:
         raise InputError(
             f"{table.name} has no column {quoted(column)}; choose from: {_some(table.columns)}."
         )
+
+
+def loan_type_column(table: Table) -> str | None:
+    """The column by which a loan type picks rows. Without one, it only says what the book is."""
+    column = table.find(*_CATEGORY)
+    values = {name_key(text) for text in table.texts(column).unique() if text} if column else set()
+    known = {name_key(name) for key in CATEGORIES for name in (key, category_label(key))}
+    return column if len(values) > 1 or values & known - {"total"} else None
 
 
 def _require_columns(table: Table, mapping: ColumnMapping) -> None:
@@ -196,7 +219,8 @@ def _period_column(table: Table) -> str | None:
         # Balances can look like years or Excel dates; a heading or first place must vouch for them.
         is_bare = all(text.isdigit() and len(text) < 8 for text in texts)
         if share < 0.5 or (is_bare and not is_named and column != table.columns[0]):
-            return 0.1 * (is_named and not rank(column))
+            is_counted = column == table.columns[0] and period_numbers(texts) is not None
+            return 0.1 * ((is_named or is_counted) and not rank(column))
         return 1 + is_named + len(set(texts)) / len(cells)
 
     if (named := table.find(PERIOD)) and (score(named) >= 1 or not table.has_periods_across):
@@ -211,7 +235,7 @@ def _period_column(table: Table) -> str | None:
 
 def _year_and_part(table: Table) -> str | None:
     """The column of bare quarters or months that goes with a column of years."""
-    part = table.find(*_QUARTERS, *_MONTHS)
+    part = table.find(*_QUARTERS, *_MONTHS, *_HALVES)
     return part if part and table.find(*_YEARS) and not is_period(table.cells[part][0]) else None
 
 
@@ -219,7 +243,7 @@ def _period_cells(table: Table, column: str) -> pd.Series:
     part = _year_and_part(table)
     if not part or column != table.find(*_YEARS):
         return table.cells[column]
-    letter = "Q" if table.find(*_QUARTERS) else "M"
+    letter = "Q" if table.find(*_QUARTERS) else "M" if table.find(*_MONTHS) else "H"
     parts = table.texts(part).map(lambda text: letter + text if text.isdigit() else text)
     return _filled_down(table.texts(column)) + " " + parts
 

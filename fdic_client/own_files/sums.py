@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+_MOST_CANDIDATES, _MOST_CHANGES = 36, 4
+
 
 def rounding_step(figures: ArrayLike) -> float:
     """The last digit that the figures are given to: 1 for whole numbers, 0.01 for two decimals."""
@@ -28,6 +30,35 @@ def is_sum(figures: pd.DataFrame, whole: str, parts: list[str]) -> bool:
     known = figures[[whole, *parts]].dropna()
     gaps = (known[whole] - known[parts].sum(axis=1)).abs()
     return len(known) > 0 and bool(gaps.max() <= rounding_slack(known))
+
+
+def columns_to_change(
+    figures: pd.DataFrame, total: str, states: list[str], others: list[str]
+) -> list[str]:
+    """The fewest states to leave out, and ``others`` to count in, for a total to add up.
+
+    Nothing if no such choice, or more than one, exists.
+    """
+    known = figures[[total, *states]].dropna()
+    known = known.join(figures[others].loc[:, figures.loc[known.index, others].notna().all()])
+    names = [name for name in known.columns[1:] if known[name].any()]
+    if known.empty or len(names) > _MOST_CANDIDATES:
+        return []
+    row = known.loc[known[total].idxmax()]
+    gap, slack = row[total] - row[states].sum(), rounding_slack(known)
+    shifts = {name: -row[name] if name in states else row[name] for name in names}
+    for count in range(1, _MOST_CHANGES + 1):
+        found = [
+            list(group)
+            for group in combinations(names, count)
+            if abs(gap - sum(map(shifts.__getitem__, group))) <= slack
+            and len(parts := {*states} ^ {*group}) > 1
+            and not parts.isdisjoint(states)
+            and is_sum(known, total, list(parts))
+        ]
+        if found:
+            return found[0] if len(found) == 1 else []
+    return []
 
 
 def find_parts(figures: pd.DataFrame, whole: str) -> list[str]:

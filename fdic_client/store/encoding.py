@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.doubts import Doubt
-from estimation.periods import parse_period
+from estimation.periods import HALF_YEARLY, parse_period
 from estimation.portfolio import Note, Portfolio, series_fields
 from fdic_client.limits import MAX_BOOK_BYTES, MAX_CELLS, MAX_UNPACKED_BYTES, require_size
 from fdic_client.store.disk import FORMAT_VERSION, require_format
@@ -19,6 +19,8 @@ Value: TypeAlias = Portfolio | pd.DataFrame | DataFile
 Kind = Literal["book", "table", "file"]
 
 _TEXT_FIELDS = ("name", "source", "unit", "category")
+# A half-year prints as its last quarter. An earlier release refuses this, rather than misread it.
+_HALF_YEAR_TO = "half-year to "
 
 
 def seal(record: dict[str, Any]) -> bytes:
@@ -75,7 +77,7 @@ def _encode_book(book: Portfolio) -> bytes:
             "format": FORMAT_VERSION,
             **{field: getattr(book, field) for field in _TEXT_FIELDS},
             "simulated": bool(book.simulated),
-            "first_period": str(book.periods[0]),
+            "first_period": _HALF_YEAR_TO * (book.periods_per_year == 2) + str(book.periods[0]),
             "stocks": {state: figures(book.stocks[state]) for state in book.states},
             "series": {name: figures(series) for name, series in book.series.items()},
             "left_out": sorted(map(str, book.left_out)),
@@ -93,7 +95,13 @@ def decode_book(content: bytes) -> Portfolio:
     record = json.loads(content)
     require_format(record["format"], "The stored book")
     stocks = pd.DataFrame(record["stocks"], dtype=float)
-    first = parse_period(record["first_period"])
+    is_half_yearly = record["first_period"].startswith(_HALF_YEAR_TO)
+
+    def period(text: str) -> pd.Period:
+        named = parse_period(text)
+        return pd.Period(ordinal=named.ordinal, freq=HALF_YEARLY) if is_half_yearly else named
+
+    first = period(record["first_period"].removeprefix(_HALF_YEAR_TO))
     stocks.index = pd.period_range(first, periods=len(stocks), name="period")
     fields: dict[str, Any] = {field: str(record[field]) for field in _TEXT_FIELDS}
     series = record["series"].items()
@@ -101,13 +109,13 @@ def decode_book(content: bytes) -> Portfolio:
     start = record["suggested_start"]
     return Portfolio(
         stocks,
-        left_out=frozenset(map(parse_period, record["left_out"])),
+        left_out=frozenset(map(period, record["left_out"])),
         notes=tuple(
-            Note(str(kind), str(text), tuple(map(parse_period, periods)))
+            Note(str(kind), str(text), tuple(map(period, periods)))
             for kind, text, periods in record["notes"]
         ),
         simulated=bool(record["simulated"]),
-        suggested_start=parse_period(start) if start else None,
+        suggested_start=period(start) if start else None,
         first_noncurrent=record["first_noncurrent"],
         doubts=tuple(Doubt(str(text), str(setting)) for text, setting in record.get("doubts", ())),
         **fields,

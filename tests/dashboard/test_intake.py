@@ -3,8 +3,12 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from dashboard.analysis import Analysis
+from dashboard.analysis.link import from_link, to_query
+from dashboard.results import whole_book
 from dashboard.site import ROOT
 from dashboard.ui.intake.draft import Draft
+from estimation import InputError
 from fdic_client import store
 from fdic_client.own_files import read_upload
 from tests.fdic_client.own_files.saved import CLEAN, across, as_xlsx, grid, lines
@@ -76,3 +80,27 @@ def test_a_file_with_no_table_is_refused_and_can_be_put_away():
     app = data_page(Draft(lines("Hello")))
     assert "holds no table" in app.error[0].value
     assert labelled(app.button, "Choose another file").click().run().session_state["draft"] is None
+
+
+UNKNOWN_STATES = "period,kiv,pon,zed,ulm|2022,900,40,9,5|2023,910,41,8,6|2024,905,44,7,8"
+
+
+def test_a_doubt_is_settled_under_it_in_the_preview():
+    app = data_page(Draft(lines(UNKNOWN_STATES)))
+    assert len(app.warning) == 2
+    labelled(app.selectbox, "Noncurrent from").select("zed")
+    [button for button in app.button if button.label == "Confirm"][1].click().run()
+    assert (book_of(app).noncurrent_states, len(app.warning)) == (("zed", "ulm"), 1)
+
+
+def test_a_stored_doubt_stays_until_a_link_settles_it():
+    draft = Draft(lines(UNKNOWN_STATES))
+    upload = store.save_upload(draft.file, "book", {"mapping": draft.preview().confirmed.to_json()})
+    link = to_query(Analysis(book=upload).changed(corrections=[("states", ["kiv", "zed", "pon"])]))
+    assert len(whole_book(Analysis(book=upload)).doubts) == 2
+    settled = whole_book(from_link(link))
+    assert (settled.states, settled.doubts) == (("kiv", "zed", "pon"), ())
+    with pytest.raises(InputError, match="A mapping has no 'self'"):
+        whole_book(Analysis(book=upload, corrections=(("self", "x"),)))
+    with pytest.raises(InputError, match="Only a table of your own"):
+        whole_book(from_link(link).changed(book="sim:all"))

@@ -9,7 +9,8 @@ from dashboard.analysis import Analysis
 from dashboard.analysis.book import TIED_TO_BOOK
 from dashboard.blocks import Finding, Heading, Subject, Text
 from dashboard.site import HOME
-from dashboard.ui.draw import refuse, show
+from dashboard.ui.draw import refuse, settle_doubts_with, show
+from dashboard.ui.intake.answers import answer_form
 from dashboard.ui.intake.corrections import Corrections
 from dashboard.ui.intake.draft import Draft, set_draft
 from dashboard.ui.navigation import go_to
@@ -42,13 +43,14 @@ def check_draft(draft: Draft, analysis: Analysis) -> None:
 def _check_own(draft: Draft, analysis: Analysis) -> None:
     found = draft.preview()
     corrections = Corrections(draft, found)
+    settle_doubts_with(lambda doubt: answer_form(doubt, found, corrections.answer))
     with st.container():
         _announce(draft, found.book)
         if found.refusal:
             text = str(found.refusal)
             refuse(f"{text[:-1]}, or say which below." if found.question else text)
             corrections.ask_question()
-    _decide(draft, analysis, found.book, {"mapping": found.mapping.to_json()})
+    _decide(draft, analysis, found.book, {"mapping": found.confirmed.to_json()})
     corrections.draw()
     show([first_cells(found)])
     if found.book:
@@ -86,7 +88,8 @@ def _pick_bank(draft: Draft, banks: Mapping[int, str]) -> None:
 
 def _announce(draft: Draft, book: Portfolio | None) -> None:
     name = source_name(draft.file)
-    show([Subject(f"Preview of {name}, not stored yet", name, bool(book and book.simulated))])
+    about = (book.simulated, book.doubts) if book else (False, ())
+    show([Subject(f"Preview of {name}, not stored yet", name, *about)])
     if book:
         show([Finding(reading_sentence(book))])
 

@@ -66,9 +66,9 @@ def _upload() -> None:
         "A table of balances by state and period, an FDIC export, or a saved analysis",
         key=f"own-file-{st.session_state.get(_FILES_OPENED, 0)}",
         max_upload_size=MAX_FILE_BYTES // MEGABYTE,
-        help="CSV, TSV, xlsx, xls, ods or Parquet, in any classification, as amounts or shares; "
-        f"or a {store.BUNDLE_SUFFIX} file made with Share. You check how a table was read before "
-        f"it is stored. {CONFIDENTIAL}",
+        help="CSV, TSV, xlsx, xls, ods or Parquet, zipped or not, in any classification, as "
+        f"amounts or shares; or a {store.BUNDLE_SUFFIX} file made with Share. You check how a "
+        f"table was read before it is stored. {CONFIDENTIAL}",
     )
     if chosen is None:
         return
@@ -120,8 +120,9 @@ def _templates() -> None:
                 help="A table with invented figures, to replace with your own.",
             )
     st.caption(
-        "One row for each month, quarter or year, and one column of balances for each state, best "
-        "first. Charge-offs and repayments within the period are optional, and sharpen the results."
+        "One row for each month, quarter, half-year or year, and one column of balances for each "
+        "state, best first. Charge-offs and repayments within the period are optional, and "
+        "sharpen the results."
     )
 
 

@@ -9,6 +9,7 @@ from dashboard.ui.intake.draft import Draft
 from dashboard.ui.text import as_markdown
 from dashboard.views.data.reading import FIGURE_LABELS
 from estimation.errors import first_few
+from estimation.periods import PERIODS_A_YEAR
 from estimation.states import state_label
 from fdic_client.own_files import FIGURES, ColumnMapping, Preview
 
@@ -27,8 +28,13 @@ _FIGURE_HELP = {
     "allowance": "The allowance for credit losses, which stress losses are set against.",
     "tier1_capital": "The capital that stress losses are set against.",
 }
+STATES_HELP = (
+    "The balances that together make up the book, with no loan counted twice. They run in the "
+    "order that you pick them."
+)
+NONCURRENT_HELP = "This state and all worse ones count as noncurrent, or nonperforming."
 # For each convention: its label, its choices and its help.
-_CONVENTIONS: dict[str, tuple[str, dict[str, str], str]] = {
+CONVENTIONS: dict[str, tuple[str, dict[Any, str], str]] = {
     "decimal": (
         "Decimal mark",
         {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
@@ -51,8 +57,40 @@ _CONVENTIONS: dict[str, tuple[str, dict[str, str], str]] = {
     ),
     "flows": (
         "Flows are",
-        {"per-period": "Within each period", "year-to-date": "Year to date"},
+        {
+            "per-period": "Within each period",
+            "year-to-date": "Year to date",
+            "cumulative": "Running totals",
+        },
         "Year-to-date charge-offs and repayments are split into each period's own.",
+    ),
+    "buckets": (
+        "Buckets are",
+        {"nested": "Nested: 30 days includes 60", "separate": "Separate"},
+        "A nested bucket holds all loans at least that late, so the later ones are taken out.",
+    ),
+    "charge_off_scale": (
+        "Charge-offs are",
+        {
+            1.0: "In the balances' unit",
+            1e-3: "To be divided by 1,000",
+            1e-6: "To be divided by 1,000,000",
+            1e3: "To be multiplied by 1,000",
+        },
+        "Charge-offs and recoveries are brought to the balances' unit.",
+    ),
+    "jumps": (
+        "A jump in size is",
+        {
+            "left-out": "A merger, sale or change of unit",
+            "ordinary": "Ordinary lending or repayment",
+        },
+        "Nothing is learnt from the move into a merger, a sale or a change of unit.",
+    ),
+    "period_length": (
+        "Numbered periods are",
+        {length: f"{length.capitalize()}s" for length in PERIODS_A_YEAR},
+        "How long a period is, where the file only counts them.",
     ),
 }
 
@@ -66,7 +104,7 @@ class Corrections:
     def ask_question(self) -> None:
         """The one control that settles an ambiguous file, right under the refusal."""
         setting = self._found.question
-        if setting in _CONVENTIONS:
+        if setting in CONVENTIONS:
             with st.container(width=320):
                 self._convention(setting, place="question")
         elif setting in _ROLES:
@@ -76,6 +114,10 @@ class Corrections:
                 kwargs={setting: getattr(self._mapping, setting)},
                 help="Accept the states, their order and the other columns as they are shown.",
             )
+
+    def answer(self, setting: str, value: object) -> None:
+        """Take the analyst's answer to a doubt."""
+        self._change(**{setting: value})
 
     def draw(self) -> None:
         with st.container(border=True):
@@ -127,8 +169,7 @@ class Corrections:
             st.multiselect(
                 "States, best first",
                 list(dict.fromkeys([*states, *self._found.columns])),
-                help="The balances that together make up the book, with no loan counted twice. "
-                "They run in the order that you pick them.",
+                help=STATES_HELP,
                 **self._bind("states", list(states), tuple, ("noncurrent",)),
             )
             st.button(
@@ -144,7 +185,7 @@ class Corrections:
                     "noncurrent",
                     "Noncurrent from",
                     {state: state_label(state) for state in book.states[1:]},
-                    "This state and all worse ones count as noncurrent, or nonperforming.",
+                    NONCURRENT_HELP,
                     shown=book.noncurrent_states[0],
                 )
             self._figures("charge_offs", "repaid", "total")
@@ -170,12 +211,14 @@ class Corrections:
         if self._found.columns:
             with st.container(horizontal=True):
                 self._figures("recoveries", "allowance", "tier1_capital")
-        with st.container(horizontal=True):
-            for setting in _CONVENTIONS:
-                self._convention(setting)
+        settings = list(CONVENTIONS)
+        for row in (settings[:5], settings[5:]):
+            with st.container(horizontal=True):
+                for setting in row:
+                    self._convention(setting)
 
     def _convention(self, setting: str, place: str = "") -> None:
-        label, options, help = _CONVENTIONS[setting]
+        label, options, help = CONVENTIONS[setting]
         st.selectbox(
             label,
             list(options),
@@ -222,13 +265,7 @@ class Corrections:
         return {"key": key, "on_change": on_change}
 
     def _change(self, **changes: Any) -> None:
-        """A column that is given a role gives up the one it had."""
-        mapping = self._draft.mapping
-        taken = {*(changes.get("states") or ()), *(changes.get(figure) for figure in FIGURES)}
-        freed: dict[str, Any] = {f: "" for f, column in mapping.figures.items() if column in taken}
-        if mapping.states and not taken.isdisjoint(mapping.states):
-            freed["states"] = [state for state in mapping.states if state not in taken]
-        self._draft.mapping = mapping.changed(**freed | changes)
+        self._draft.mapping = self._draft.mapping.corrected(**changes)
 
 
 def _named(names: Sequence[str]) -> dict[str, str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from dashboard.blocks import Caution, Table
 from estimation import Portfolio
+from estimation.periods import positions
 
 _MOST_RUNS = 4
 
@@ -26,7 +27,7 @@ def period_runs(periods: Sequence[pd.Period]) -> str:
     if not periods:
         return "All"
     ordered = pd.PeriodIndex(sorted(set(periods)))
-    starts = np.flatnonzero(np.diff(ordered.asi8) > 1) + 1
+    starts = np.flatnonzero(np.diff(positions(ordered)) > 1) + 1
     runs = [ordered[places] for places in np.split(np.arange(len(ordered)), starts)]
     texts = [str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
     later = sum(map(len, runs[_MOST_RUNS:]))

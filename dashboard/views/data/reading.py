@@ -17,7 +17,11 @@ _ROWS_SHOWN, _COLUMNS_SHOWN = 8, 12
 def reading_sentence(book: Portfolio) -> str:
     periods = formats.counted(len(book.periods), book.period_name)
     states = ", ".join(map(state_label, book.states))
-    series = formats.listed(SERIES_LABELS[name].lower() for name in book.series)
+    reported = [] if book.reported is None else list(book.reported)
+    names = [SERIES_LABELS[name].lower() for name in book.series if name not in reported]
+    if reported:
+        names.append(formats.counted(len(reported), "reported item"))
+    series = formats.listed(names)
     return (
         f"Read as {periods}, {book.window}, in {len(book.states)} states ({states}), "
         f"with {series or 'no charge-offs or repayments'}."
@@ -30,6 +34,7 @@ def roles_table(found: Preview) -> Table:
     states = mapping.states or ()
     roles = {state: f"State {place} of {len(states)}" for place, state in enumerate(states, 1)}
     roles |= {column: FIGURE_LABELS[figure] for figure, column in mapping.figures.items()}
+    roles |= {column: FIGURE_LABELS[item] for item, column in mapping.reported if column}
     roles |= {column: f"Not used: {why}" for column, why in found.unused.items()}
     if mapping.period:
         roles = {mapping.period: "Periods", **roles}

@@ -172,10 +172,10 @@ def test_a_total_proves_that_a_dash_is_zero():
         ("period,a,b|2024Q1,90,4|2024Q2,91,5|2024,92,6", "A4", "one length"),
         ("period,a,b|2024Q1,90,4|2024Q5,91,5", "A3", "period or date"),
         ("period,a,b|2024Q1,90,4|,91,5", "A3", "is empty"),
-        ("period,a,b|1,90,4|2,91,5", "A2", "period or date"),
+        ("period,a,b|one,90,4|two,91,5", "A2", "period or date"),
         ("period,a,b|02/03/2024,90,4|05/04/2024,91,5", "A2", "ambiguous"),
         ("period,a,b|31/03/2024,90,4|06/30/2024,91,5", "A3", "same way"),
-        ("period,a,b|2023-06-30,90,4|2023-12-31,91,5|2024-06-30,92,6", "A3", "half-years"),
+        ("period,a,b|2023Q1,90,4|2023Q4,91,5|2024Q3,92,6", "A3", "not next to"),
         ("period,a,b|2024Q1,90,4|2024Q2,9l,5", "B3", "not a number"),
         ("period,a,b|2024Q1,90,4|2024Q2,91,(5)", "C3", "negative"),
         ("period,a,b|2024Q1,90,4|2024Q2,inf,5", "B3", "not a number"),
@@ -230,8 +230,12 @@ def test_one_book_among_several():
         read_own_file(file, "farmland")
     chosen = ColumnMapping.from_options(["only=cert=8", "only=Loan type=Auto"])
     assert read_own_file(file, mapping=chosen).name == "book, 8, Auto"
-    with pytest.raises(InputError, match="no 'category' column"):
-        read(CLEAN, category="auto")
+
+
+def test_a_loan_type_labels_a_file_of_one_book():
+    assert read(CLEAN, category="Credit card").category == "credit_card"
+    with pytest.raises(InputError, match=r"loan type 'yachts'; choose from: total"):
+        read(CLEAN, category="yachts")
 
 
 def test_a_second_sheet_of_balances_is_mentioned_and_can_be_chosen():
