@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from dashboard.analysis.settings import Identifier, Name, Settings
-from estimation.limits import MAX_PERIODS
+from estimation.limits import MAX_PERIODS, MAX_STATES
 from estimation.tape.counts import Weight
 from estimation.tape.intensities import GeneratorMethod
-from fdic_client.tapes.columns.mapping import ROLES, Role, Unit
+from fdic_client.tapes.columns.mapping import ROLES, Direction, Role, RowKind, Unit
 
 Section = Literal["matrix", "periods", "continuous", "size", "totals", "checks"]
 Headings = Annotated[tuple[Name, ...], Field(max_length=MAX_PERIODS)]
@@ -29,6 +29,9 @@ class TapeSettings(Settings):
     tape_per_year: Literal[12, 4, 1] | None = None
     tape_day_first: bool | None = None
     tape_decimal: Literal[".", ","] | None = None
+    tape_rows: RowKind | None = None
+    tape_history: Direction | None = None
+    tape_order: tuple[Name, ...] = Field((), max_length=MAX_STATES)
     smoothing: float = Field(0.8, ge=0.05, le=1)
     generator: GeneratorMethod = "likelihood"
     exact_exits: bool = False

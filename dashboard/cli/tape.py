@@ -7,7 +7,7 @@ import pandas as pd
 import typer
 
 from dashboard import formats
-from dashboard.cli.output import print_cautions, print_json
+from dashboard.cli.output import print_cautions, print_doubts, print_json
 from estimation import InputError
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import Coverage
@@ -15,7 +15,7 @@ from estimation.tape.intensities import Flows, GeneratorMethod
 from estimation.tape.matrix import one_year_default, tape_interval, tape_matrix
 from estimation.tape.states import tape_label
 from fdic_client.tapes import Corrections, Reading, read_tape
-from fdic_client.tapes.columns.mapping import ROLES, Unit
+from fdic_client.tapes.columns.mapping import ROLES, Direction, RowKind, Unit
 
 _PER_YEAR = {"month": 12, "quarter": 4, "year": 1}
 _COLUMN_HELP = (
@@ -23,6 +23,8 @@ _COLUMN_HELP = (
     "leave it empty for none. Repeat a role to give it several columns."
 )
 _CODE_HELP = "VALUE=STATE, such as 7=charged_off, for a status or exit code. Repeatable."
+_ROWS_HELP = "Whether a row holds for its own period only, or stands until the loan's next."
+_HISTORY_HELP = "The status is a string with one for each month, which runs this way."
 
 
 def command(
@@ -40,6 +42,9 @@ def command(
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2024.")
     ] = None,
     decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
+    rows: Annotated[RowKind | None, typer.Option(help=_ROWS_HELP)] = None,
+    history: Annotated[Direction | None, typer.Option(help=_HISTORY_HELP)] = None,
+    order: Annotated[str, typer.Option(help="The lender's own states, best first: A,B,C.")] = "",
     generator: Annotated[
         GeneratorMethod | None, typer.Option(help="Also estimate intensities, by this method.")
     ] = None,
@@ -48,7 +53,8 @@ def command(
 ) -> None:
     """Count a loan tape's transitions, or those of firms between bands of interest cover."""
     from dashboard.exports.tables import frame_csv
-    from dashboard.views.tape.source import weight_of
+    from dashboard.views.tape.checks import plain_notes
+    from dashboard.views.tape.source import as_shown, weight_of
 
     if as_json and as_csv:
         raise InputError("Choose either --json or --csv.")
@@ -59,18 +65,24 @@ def command(
         per_year=_PER_YEAR[period] if period else None,
         day_first=dates == "day-first" if dates else None,
         decimal=decimal,
+        rows=rows,
+        history=history,
+        order=tuple(filter(None, map(str.strip, order.split(",")))),
     )
     reading = read_tape(files, corrections)
     counts, weight = reading.counts, weight_of(weight, reading.counts)
     if isinstance(counts, Coverage) and (generator or as_csv):
         raise InputError("--generator and --csv are for loan tapes, and this is a table of firms.")
+    if isinstance(counts, TapeCounts):
+        counts.measure(weight)
+    print_doubts(reading.doubts)
     if as_json:
         print_json(_payload(reading, weight, generator))
     elif as_csv and isinstance(counts, TapeCounts):
         print(frame_csv(counts.ledger()), end="")
-        print_cautions([*reading.notes, *_irregularities(reading)])
+        print_cautions([*plain_notes(reading), *_irregularities(reading)])
     else:
-        _print_tables(reading, weight, generator)
+        _print_tables(as_shown(reading), weight, generator)
 
 
 def _pairs(texts: list[str] | None, flag: str, example: str) -> list[tuple[str, str]]:
@@ -115,6 +127,7 @@ def _payload(reading: Reading, weight: Weight, method: GeneratorMethod | None) -
         "counts": moves.to_numpy(dtype=int if weight == "count" else float),
         "anomalies": {found.kind: found.count for found in counts.anomalies},
         "notes": reading.notes,
+        "doubts": [doubt.text for doubt in reading.doubts],
     }
     if isinstance(counts, Coverage):
         return payload | {"firms": counts.firms, "shares": counts.shares.to_dict("index")}
@@ -143,11 +156,11 @@ def _irregularities(reading: Reading) -> list[str]:
 
 
 def _print_tables(reading: Reading, weight: Weight, method: GeneratorMethod | None) -> None:
-    from dashboard.views.tape.checks import columns_summary
+    from dashboard.views.tape.checks import columns_summary, plain_notes
     from dashboard.views.tape.source import subject
-    from dashboard.views.tape.wording import rate_or_unknown
+    from dashboard.views.tape.wording import loss_word, rate_or_unknown
 
-    counts, cautions = reading.counts, list(reading.notes)
+    counts, cautions = reading.counts, plain_notes(reading)
     matrix, moves = _tables(counts, weight)
     about = counts.book if isinstance(counts, Coverage) else counts
     live = list(counts.live if isinstance(counts, TapeCounts) else matrix.index)
@@ -163,6 +176,9 @@ def _print_tables(reading: Reading, weight: Weight, method: GeneratorMethod | No
     for title, table in tables.items():
         labelled = table.loc[live].rename(index=tape_label, columns=tape_label)
         print(f"\n{title}\n{labelled.to_string()}")
+    if isinstance(counts, TapeCounts) and (lost := one_year_default(counts, weight)).notna().any():
+        chances = lost.map(rate_or_unknown).rename(index=tape_label).to_string()
+        print(f"\nProbability of {loss_word(counts)} within a year\n{chances}")
     for sentence in _irregularities(reading):
         print(f"\nNote: {sentence}")
     print_cautions(cautions)

@@ -8,9 +8,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import InputError
 from estimation.periods import period_name, periods_per_year
 from estimation.result import Array
+from estimation.states import CHARGED_OFF
 
 Weight = Literal["count", "balance"]
 
@@ -45,6 +47,7 @@ class TapeCounts:
     column for each of ``PAYDOWNS``.
 
     A tape that only numbers its periods has a ``first_number``, and its ``periods`` are nominal.
+    ``default_exit`` is set where loans are lost by a default, as rated ones are, not a charge-off.
     """
 
     live: tuple[str, ...]
@@ -59,6 +62,13 @@ class TapeCounts:
     notes: tuple[str, ...] = ()
     name: str = "Loan tape"
     simulated: bool = False
+    default_exit: str | None = None
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def loss_exit(self) -> str:
+        """The exit by which loans are lost. It need not be among the tape's own."""
+        return self.default_exit or CHARGED_OFF
 
     @property
     def states(self) -> pd.Index:

@@ -7,7 +7,6 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.result import Array, tails
-from estimation.states import CHARGED_OFF
 from estimation.tape.counts import TapeCounts, Weight, tabulate
 
 
@@ -55,21 +54,21 @@ def tape_interval(
 
 
 def one_year_default(tape: TapeCounts, weight: Weight = "count") -> pd.Series:
-    """Each live state's probability of being charged off within a year.
+    """Each live state's probability of charge-off within a year, or of default if it is a rating.
 
-    It is NaN if the tape records no charge-off, and for a state that can lead to one whose moves
+    It is NaN if the tape records no such loss, and for a state that can lead to one whose moves
     were never seen.
     """
     matrix, live = tape_matrix(tape, weight), list(tape.live)
-    if CHARGED_OFF not in tape.exits or not matrix.loc[live, CHARGED_OFF].any():
+    if tape.loss_exit not in tape.exits or not matrix.loc[live, tape.loss_exit].any():
         return pd.Series(np.nan, live)
     stranded = matrix_over(matrix, tape.periods_per_year - 1).loc[:, matrix.isna().any(axis=1)]
-    chances = matrix_over(matrix, tape.periods_per_year)[CHARGED_OFF]
+    chances = matrix_over(matrix, tape.periods_per_year)[tape.loss_exit]
     return chances.mask(stranded.any(axis=1))[live]
 
 
 def tape_default(tape: TapeCounts, weight: Weight = "count") -> float:
-    """The one-year default probability of the loans still open in the last period, or NaN."""
+    """``one_year_default`` averaged over the loans still open in the last period, or NaN."""
     held = tape.stocks(tape.measure(weight)[0]).iloc[-1]
     held = held[held > 0]
     if held.empty:

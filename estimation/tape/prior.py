@@ -28,7 +28,7 @@ def prior_rates(
     flows, targets = Flows(tape, weight), flow_states(book)
     places = _live_places(tape, book.merged())
     for name in flows.exits:
-        kind = CHARGED_OFF if name == CHARGED_OFF else REPAID
+        kind = CHARGED_OFF if name == tape.loss_exit else REPAID
         # An exit that the book does not record looks like a cure: a new loan takes its place.
         places[name] = kind if kind in targets else targets[0]
     moved = _over(flows.matrix(), tape.periods_per_year / book.periods_per_year)

@@ -3,16 +3,15 @@
 from estimation.states import (
     CHARGED_OFF,
     CURRENT,
+    OTHER_EXIT,
     PAST_DUE_30_59,
     PAST_DUE_60_89,
     PAST_DUE_90,
     REPAID,
+    REPURCHASED,
+    SOLD,
     state_label,
 )
-
-REPURCHASED = "repurchased"
-SOLD = "sold"
-OTHER_EXIT = "other_exit"
 
 LIVE_STATES = (CURRENT, PAST_DUE_30_59, PAST_DUE_60_89, PAST_DUE_90)
 EXITS = (REPAID, CHARGED_OFF, REPURCHASED, SOLD, OTHER_EXIT)

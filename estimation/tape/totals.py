@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import EstimationError
 from estimation.portfolio import Note, Portfolio
 from estimation.result import Estimate
@@ -33,8 +34,8 @@ def collapse(tape: TapeCounts, weight: Weight = "count") -> Portfolio:
     is_seen = stocks.any(axis=1)
     exits = Flows(tape, weight).exits_by_period().where(is_seen & is_seen.shift(1), axis=0)
     flows = {
-        "charge_offs": exits.filter([CHARGED_OFF]),
-        "repaid": exits.drop(columns=CHARGED_OFF, errors="ignore"),
+        "charge_offs": exits.filter([tape.loss_exit]),
+        "repaid": exits.drop(columns=tape.loss_exit, errors="ignore"),
     }
     return Portfolio(
         stocks.where(is_seen, axis=0),
@@ -48,6 +49,8 @@ def collapse(tape: TapeCounts, weight: Weight = "count") -> Portfolio:
         source=tape.source,
         unit="loans" if weight == "count" else "units",
         simulated=tape.simulated,
+        # They are settled where the tape is read, so a book's page offers no control for them.
+        doubts=tuple(Doubt(doubt.text) for doubt in tape.doubts),
     )
 
 
@@ -58,6 +61,8 @@ def _notes(tape: TapeCounts, weight: Weight) -> tuple[Note, ...]:
     if causes := [cause for kind, cause in _UNSTEADY.items() if kind in found]:
         text = f"Loans that {' or '.join(causes)} drop out of the totals with no flow to match."
         notes.append(Note("tape", text))
+    if tape.default_exit:
+        notes.append(Note("tape", "The tape's defaults stand here as charge-offs."))
     if tape.first_number is not None:
         notes.append(Note("tape", "The tape only numbers its periods, so these dates are nominal."))
     return tuple(notes)

@@ -42,7 +42,9 @@ FROM loans
 """
 _REPEATS = """
 CREATE TABLE repeats AS
-SELECT rowid AS place, state <> first_value(state) OVER same AS disagrees
+SELECT rowid AS place, state <> first_value(state) OVER same AS disagrees,
+       moment = first_value(moment) OVER same AND first_value(state) OVER same < $live
+       AND (disagrees OR balance <> first_value(balance) OVER same) AS clashes
 FROM sightings WHERE loan IN (SELECT loan FROM loans WHERE repeats > 0)
 WINDOW same AS (
     PARTITION BY loan, period
@@ -51,6 +53,10 @@ WINDOW same AS (
 QUALIFY row_number() OVER same > 1
 """
 _DROP_REPEATS = "DELETE FROM sightings WHERE rowid IN (SELECT place FROM repeats)"
+_REVIVED = """
+SELECT count(DISTINCT loan) FROM sightings JOIN loans USING (loan)
+WHERE period > ended AND state >= 0 AND state < $live AND coalesce(balance, 1) > 0
+"""
 _DROP_AFTER_EXIT = """
 DELETE FROM sightings USING (SELECT loan, ended FROM loans WHERE ended < latest) AS gone
 WHERE sightings.loan = gone.loan AND period > ended
@@ -86,7 +92,10 @@ WITH looking_back AS (
            CASE WHEN {previous_balance} > 0 THEN {previous_balance} ELSE 0 END AS opening,
            CASE WHEN state < $live AND amount IS NOT NULL THEN opening - closing ELSE 0 END AS net,
            CASE WHEN net > 0 THEN net ELSE 0 END AS fall,
-           CASE WHEN {extra} < 0 THEN 0 WHEN {extra} < fall THEN {extra} ELSE fall END AS early
+           CASE WHEN {extra} < 0 THEN 0 WHEN {extra} < fall THEN {extra} ELSE fall END AS early,
+           CASE WHEN amount = 0 AND opening > 0 AND state < $live THEN 1
+                WHEN {previous_balance} = 0 AND (amount > 0 OR state >= $live) THEN -1
+           END AS emptying
     FROM looking_back
 )
 SELECT period, state, previous, earlier, count(*) AS loans, count(*) - count(amount) AS blank,
@@ -94,7 +103,7 @@ SELECT period, state, previous, earlier, count(*) AS loans, count(*) - count(amo
        sum(opening) AS balance, sum(opening * opening) AS squares, sum(fall - net) AS drawn,
        sum(CASE WHEN early > opening / 2 THEN early ELSE 0 END) AS paid_down_over_half,
        sum(CASE WHEN early > opening / 2 THEN 0 ELSE early END) AS paid_down_under_half,
-       sum(fall - early) AS scheduled_principal
+       sum(fall - early) AS scheduled_principal, sum(emptying) AS emptying
 FROM amounts GROUP BY ALL ORDER BY ALL
 """
 
@@ -104,6 +113,8 @@ class Tally:
     """``holdings`` and ``moves`` as ``TapeCounts`` describes them, and what was irregular.
 
     ``ended_throughout`` is the share of ended loans that go on after an exit on their first row.
+    ``clashes`` counts rows that repeat a loan's date with other figures. Of the loans, so many
+    have ``ended``, so many of those are ``revived``, and so many others are ``emptied`` for good.
     """
 
     holdings: pd.DataFrame
@@ -111,6 +122,10 @@ class Tally:
     loans: int
     ended_throughout: float
     anomalies: tuple[Anomaly, ...]
+    clashes: int = 0
+    ended: int = 0
+    revived: int = 0
+    emptied: int = 0
 
 
 def tally(database: DuckDBPyConnection, live: int, periods: int, amounts: Collection[str]) -> Tally:
@@ -120,12 +135,14 @@ def tally(database: DuckDBPyConnection, live: int, periods: int, amounts: Collec
     """
     database.execute(_LOANS, {"live": live})
     totals = database.execute(_LOAN_TOTALS, {"last": periods - 1}).df().iloc[0].astype(int)
-    disagreeing = after_exit = 0
+    disagreeing = clashes = after_exit = revived = 0
     if totals["repeats"]:
         database.execute(_REPEATS, {"live": live})
         disagreeing = _number(database, "SELECT count(*) FILTER (disagrees) FROM repeats")
+        clashes = _number(database, "SELECT count(*) FILTER (clashes) FROM repeats")
         database.execute(_DROP_REPEATS)
     if totals["outlived"]:
+        revived = _number(database, _REVIVED, live=live)
         after_exit = _number(database, _DROP_AFTER_EXIT)
     unknown = database.execute(_UNKNOWN).df()
     steps = database.execute(_steps_query(amounts), {"live": live}).df()
@@ -152,6 +169,10 @@ def tally(database: DuckDBPyConnection, live: int, periods: int, amounts: Collec
         int(totals["loans"]),
         totals["ended_throughout"] / max(totals["ended"], 1),
         tuple(anomaly(kind, count) for kind, count in found.items()),
+        clashes,
+        int(totals["ended"]),
+        revived,
+        int(steps["emptying"].sum()),
     )
 
 
@@ -198,8 +219,8 @@ def _steps_query(amounts: Collection[str]) -> str:
     )
 
 
-def _number(database: DuckDBPyConnection, query: str) -> int:
-    return int(database.execute(query).fetchall()[0][0])
+def _number(database: DuckDBPyConnection, query: str, **values: int) -> int:
+    return int(database.execute(query, values).fetchall()[0][0])
 
 
 def _holdings(steps: pd.DataFrame, unknown: pd.DataFrame, shown_late: pd.DataFrame) -> pd.DataFrame:

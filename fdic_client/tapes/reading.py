@@ -9,25 +9,28 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import AmbiguityError, InputError, SourceError, first_few
+from estimation.periods import quoted
 from estimation.portfolio import Portfolio
 from estimation.tape.counts import TapeCounts
-from estimation.tape.coverage import Coverage, interest_coverage
+from estimation.tape.coverage import Coverage
 from fdic_client.tables import DataFile, Source, peek_columns
 from fdic_client.tables.sources import is_hidden
+from fdic_client.tapes.columns.firms import is_firm_table
 from fdic_client.tapes.columns.guess import guess_columns
-from fdic_client.tapes.columns.headings import headed_as
-from fdic_client.tapes.columns.mapping import Corrections, TapeMapping
-from fdic_client.tapes.counting import anomaly, tally
-from fdic_client.tapes.decoding import Distinct, create_sightings, read_distinct
+from fdic_client.tapes.columns.layouts import known_layout
+from fdic_client.tapes.columns.mapping import NAME_DATE, Corrections, TapeMapping
 from fdic_client.tapes.files.archives import PlainFile, name_of, plain_files
 from fdic_client.tapes.files.parts import Part, parts_of
+from fdic_client.tapes.firms import band_firms
+from fdic_client.tapes.loans import count_loans
+from fdic_client.tapes.sampling import leaves_questions, whole_histories
 from fdic_client.tapes.staging import Stage, scratch_database
-from fdic_client.tapes.values.codes import read_states
 
 Sources = Source | PlainFile | Sequence[Source | PlainFile]
 
-MAX_FIRM_ROWS = 5_000_000
+_MOST_UNREAD = 20
 _NO_CORRECTIONS = Corrections()
 
 
@@ -48,11 +51,16 @@ class Reading:
     values: pd.DataFrame
     notes: tuple[str, ...]
 
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """What was assumed in reading the file, and could not be confirmed from it."""
+        return (self.counts.book if isinstance(self.counts, Coverage) else self.counts).doubts
+
 
 def preview_tape(sources: Sources, most_tables: int | None = None) -> Preview:
     """What the analyst needs to check or correct the columns, without counting anything."""
     with _working_folder() as folder:
-        lead, guess = _lead(islice(_parts(sources, folder, [], heads=True), most_tables))
+        lead, guess = _lead(islice(_parts(sources, folder, {}, heads=True), most_tables))
         return Preview(lead.sample, guess)
 
 
@@ -66,27 +74,35 @@ def read_tape(
 ) -> Reading:
     """Count a loan tape, or band a firm table. Several files or a folder are read as one."""
     with _working_folder() as folder, _offering_settings():
-        unread: list[str] = []
+        unread: dict[str, str] = {}
         parts = list(_parts(sources, folder, unread, heads=False))
-        lead, guess = _lead(parts)
-        mapping = guess.corrected(corrections, lead.columns)
-        mapping.check(lead.columns)
-        used = [part for part in parts if _has_columns(part, mapping)]
-        unread += [f"{part.name} (other columns)" for part in parts if part not in used]
-        notes = (*mapping.notes, *_unread_note(unread))
-        name = name or _name(sources)
-        progress(0.05)
-        size = sum(part.file.path.stat().st_size for part in used)
+        lead, guess = _lead(parts, corrections)
+        size = sum(path.stat().st_size for path in {part.file.path for part in parts})
         with scratch_database(folder, size) as database:
+            mapping = guess.corrected(corrections, lead.columns)
+            alike = [part for part in parts if _has_columns(part, mapping)]
+            if (len(alike) > 1 or lead.length) and leaves_questions(lead.sample, mapping):
+                sample = whole_histories(database, alike, mapping["loan"][0], folder)
+                mapping = guess_columns(sample, corrections).corrected(corrections, lead.columns)
+            mapping.check([heading for heading in lead.columns if heading != NAME_DATE])
+            used = [part for part in parts if _has_columns(part, mapping)]
+            others = [part for part in parts if part not in used]
+            notes = (*mapping.notes, *_unread_note(unread, others))
+            doubts = (
+                *_unsettled(mapping.doubts, corrections),
+                *_unread_doubts(unread, others, mapping),
+            )
+            progress(0.05)
             stage = Stage(database, used, mapping, folder)
             progress(0.4)
-            distinct = read_distinct(stage)
+            name = name or _name(sources)
             if mapping.is_firm_table:
-                coverage = _coverage(stage, distinct, name, simulated)
-                return Reading(coverage, mapping, pd.DataFrame(), notes)
-            progress(0.5)
-            tape, mapping, values = _count(stage, distinct, progress)
-    tape = replace(tape, name=name, simulated=simulated, notes=(*notes, *tape.notes))
+                return Reading(
+                    band_firms(stage, name, simulated, doubts), mapping, pd.DataFrame(), notes
+                )
+            tape, mapping, values = count_loans(stage, progress)
+    notes, doubts = (*notes, *tape.notes), (*doubts, *tape.doubts)
+    tape = replace(tape, name=name, simulated=simulated, notes=notes, doubts=doubts)
     return Reading(tape, mapping, values, tape.notes)
 
 
@@ -96,7 +112,7 @@ def firm_book(source: Source) -> Portfolio | None:
         headings = list(peek_columns(source))
     except InputError:
         return None
-    if not all(headed_as(role, headings) for role in ("ebitda", "interest")):
+    if not is_firm_table(headings):
         return None
     counts = read_tape(source).counts
     return counts.book if isinstance(counts, Coverage) else None
@@ -123,7 +139,7 @@ def _offering_settings() -> Iterator[None]:
         raise AmbiguityError(f"{str(error).rstrip('.')}, or {option}.", error.setting) from None
 
 
-def _parts(sources: Sources, folder: Path, unread: list[str], heads: bool) -> Iterator[Part]:
+def _parts(sources: Sources, folder: Path, unread: dict[str, str], heads: bool) -> Iterator[Part]:
     """The tables in the sources, or a refusal. Files that hold none are added to ``unread``."""
     refusals, found = [], False
     for source in _listed(sources):
@@ -133,7 +149,7 @@ def _parts(sources: Sources, folder: Path, unread: list[str], heads: bool) -> It
                 found = True
             except InputError as refusal:
                 refusals.append(refusal)
-                unread.append(f"{file.name} ({str(refusal).partition(';')[0].rstrip('.')})")
+                unread[file.name] = str(refusal).partition(";")[0].rstrip(".")
     if not found:
         raise refusals[0]
 
@@ -161,78 +177,54 @@ def _name(sources: Sources) -> str:
     return first_few(list(map(name_of, sources)), 1)
 
 
-def _lead(parts: Iterable[Part]) -> tuple[Part, TapeMapping]:
+def _lead(
+    parts: Iterable[Part], corrections: Corrections = _NO_CORRECTIONS
+) -> tuple[Part, TapeMapping]:
     """The first table that looks like a tape; failing one, the one that comes nearest."""
     guesses = []
     for part in parts:
         guess = guess_columns(part.sample)
-        if not guess.missing:
-            return part, guess
         guesses.append((part, guess))
-    return min(guesses, key=lambda pair: len(pair[1].missing))
+        if not guess.missing:
+            break
+    part, guess = min(guesses, key=lambda pair: len(pair[1].missing))
+    is_steered = corrections.columns or corrections.history
+    return part, guess_columns(part.sample, corrections) if is_steered else guess
 
 
 def _has_columns(part: Part, mapping: TapeMapping) -> bool:
     """Files without headings all have a "Field 1", so they must be of one layout too."""
-    if mapping.is_headerless and guess_columns(part.sample).layout != mapping.layout:
+    if mapping.is_headerless and getattr(known_layout(part.sample), "layout", "") != mapping.layout:
         return False
     return all(name in part.columns for role in mapping.roles for name in mapping[role])
 
 
-def _unread_note(names: Sequence[str]) -> tuple[str, ...]:
+def _unsettled(doubts: Iterable[Doubt], corrections: Corrections) -> Iterator[Doubt]:
+    """A choice of columns steers the guess itself; these settings are applied after it."""
+    settled = {"period": corrections.per_year, "history": corrections.history}
+    return (doubt for doubt in doubts if not settled.get(doubt.setting))
+
+
+def _unread_note(refused: dict[str, str], others: Sequence[Part]) -> tuple[str, ...]:
+    names = [f"{name} ({why})" for name, why in refused.items()]
+    names += [f"{part.name} (other columns)" for part in others]
     return (f"Not read: {first_few(names, 5, '; ')}.",) if names else ()
 
 
-def _count(
-    stage: Stage, distinct: Distinct, progress: Callable[[float], None]
-) -> tuple[TapeCounts, TapeMapping, pd.DataFrame]:
-    mapping, calendar = stage.mapping, distinct.calendar
-    codebook = read_states(distinct.values, stage.exits, mapping, stage.where)
-    amounts = {"balance": "balance"} if mapping["balance"] else {}
-    if amounts and mapping["payment"] and mapping["scheduled"]:
-        amounts["extra"] = "payment - scheduled"
-    figures = dict.fromkeys(("balance", "extra"), "NULL::DOUBLE") | amounts
-    create_sightings(stage, distinct.values.assign(state=codebook.positions), figures)
-    progress(0.65)
-    found = tally(stage.database, len(codebook.live), len(calendar.periods), amounts)
-    if found.ended_throughout > 0.5 and mapping["exit"]:
-        raise InputError(
-            f"Column '{mapping['exit'][0][:40]}' gives most exits from a loan's first row, so it "
-            "seems to be a final outcome rather than that period's event; fill it only where the "
-            "loan leaves, or use no exit column (--column exit=)."
-        )
-    tape = TapeCounts(
-        live=codebook.live,
-        exits=codebook.exits,
-        periods=calendar.periods,
-        first_number=calendar.first_number,
-        holdings=found.holdings,
-        moves=found.moves,
-        rows=int(distinct.values["rows"].sum()) + distinct.others,
-        loans=found.loans,
-        anomalies=(*found.anomalies, anomaly("not_loans", distinct.others)),
-        notes=codebook.notes,
-    )
-    if tape.steps.empty:
-        used = (*mapping["loan"], *mapping["date"], mapping["status"][0])
-        named = ", ".join(f"'{name[:40]}'" for name in used)
-        raise InputError(
-            f"No loan has a known state in two {tape.period_name}s running, so there are no moves "
-            f"to count; check the columns {named}, and the length of a period."
-        )
-    return tape, replace(mapping, unit=codebook.unit), codebook.readings
-
-
-def _coverage(stage: Stage, distinct: Distinct, name: str, simulated: bool) -> Coverage:
-    if distinct.values["rows"].sum() > MAX_FIRM_ROWS:
-        raise InputError(f"{name} has more than the limit of {MAX_FIRM_ROWS:,} rows of firms.")
-    figures = {"ebitda": "ebitda", "interest": "interest"}
-    create_sightings(stage, distinct.values.assign(state=0), figures)
-    rows = stage.database.execute(
-        "SELECT loan AS firm, period, ebitda, interest FROM sightings"
-    ).df()
-    rows["period"] = distinct.calendar.periods[rows["period"].to_numpy(dtype=int)]
-    source = "Simulated firms" if simulated else "Firm table"
-    coverage = interest_coverage(rows, name=name, source=source, simulated=simulated)
-    others = replace(anomaly("not_loans", distinct.others), label="Rows without a firm or a date")
-    return replace(coverage, anomalies=(*coverage.anomalies, others))
+def _unread_doubts(
+    refused: dict[str, str], others: Sequence[Part], mapping: TapeMapping
+) -> Iterator[Doubt]:
+    """A file that was passed over, though it seems to hold some of the tape."""
+    for part in others[:_MOST_UNREAD]:
+        lacking = [
+            name for role in mapping.roles for name in mapping[role] if name not in part.columns
+        ]
+        if lacking == [NAME_DATE] or not guess_columns(part.sample).missing:
+            why = f"has no column {quoted(lacking[0])}" if lacking else "has another layout"
+            yield Doubt(
+                f"{part.name} looks like a tape too, but {why}, so it was left out; give every "
+                "file the same headings, and a date in its name if it has none in a column."
+            )
+            return
+    if damaged := [why for why in refused.values() if "damaged" in why]:
+        yield Doubt(f"{damaged[0]}, so it was left out; save or download it again.")

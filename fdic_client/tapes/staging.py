@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from estimation.errors import InputError, SourceError
+from estimation.limits import MAX_PERIODS
 from estimation.periods import quoted
 from fdic_client.tapes.columns.mapping import AMOUNTS, TapeMapping
 from fdic_client.tapes.files.parts import Part
 from fdic_client.tapes.values.amounts import Amounts
+from fdic_client.tapes.values.dates import joining_mark
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -61,7 +63,8 @@ def scratch_database(folder: Path, size: int) -> Iterator[DuckDBPyConnection]:
 class Stage:
     """Creates ``tape``, with ``loan``, ``date``, ``status``, ``exit_0``... and each amount.
 
-    With a column per period, ``date`` is the position of the status column.
+    With a column per period, ``date`` is the position of the status column. Where a row holds
+    earlier statuses too, each has a row of its own, so many periods ``back`` from its date.
     """
 
     def __init__(
@@ -79,7 +82,9 @@ class Stage:
         exits = 0 if mapping.is_firm_table else len(mapping["exit"])
         self.exits = [f"exit_{i}" for i in range(min(exits, 1) if mapping.is_wide else exits)]
         # Parquet is quicker to scan twice than to copy.
-        self._is_view = all(type(part) is Part for part in parts) and not mapping.is_wide
+        self._is_view = all(type(part) is Part for part in parts) and not (
+            mapping.is_wide or mapping.looks_back
+        )
         self._is_numbered = not self._is_view and all(map(self._numbers_its_loans, parts))
         if self._is_numbered:
             with suppress(duckdb.InvalidInputException):
@@ -128,9 +133,30 @@ class Stage:
     def _cells(self, part: Part, role: str) -> list[str]:
         if role in _FIGURES:
             return [self._amounts.sql(part, heading) for heading in self.mapping[role]]
-        is_alone = len(self.parts) == 1 and not self.mapping.is_wide
+        is_alone = len(self.parts) == 1 and not (self.mapping.is_wide or self.mapping.looks_back)
         cast = "" if is_alone else "::VARCHAR"
         return [part.column(heading) + cast for heading in self.mapping[role]]
+
+    def _figure(self, part: Part, role: str) -> str:
+        """What is added back to reach EBITDA is a cost, whatever its sign."""
+        first, *added = self._cells(part, role)
+        if role == "balance" and self.mapping.masks_balances:
+            return f"nullif({first}, 0)"
+        return " + ".join([first, *(f"abs({cell})" for cell in added)])
+
+    def _exit_cells(self, part: Part) -> Iterator[str]:
+        """An amount becomes a flag. One that may be a part counts only if nothing else is owed."""
+        balance = next(iter(self._cells(part, "balance")), "NULL")
+        for heading, cell in zip(self.mapping["exit"], self._cells(part, "exit"), strict=True):
+            if heading in self.mapping["balance"]:
+                yield f"CASE WHEN {balance} = 0 THEN '1' END"
+            elif heading in self.mapping.exit_amounts:
+                amount = f"nullif(abs({self._amounts.sql(part, heading)}), 'NaN'::DOUBLE)"
+                is_part = f"{balance} > 0 AND abs({balance} - {amount}) > {amount} / 100"
+                is_part = is_part if self.mapping.exit_amounts[heading] else "false"
+                yield f"CASE WHEN {is_part} THEN NULL WHEN {amount} > 0 THEN '1' END"
+            else:
+                yield cell
 
     def _loan(self, part: Part) -> str:
         if not self.mapping["loan"]:
@@ -152,19 +178,40 @@ class Stage:
         )
 
     def _long(self, part: Part, scan: str) -> str:
-        date = self._cells(part, "date")
         columns = {
             "loan": self._loan(part),
-            "date": date[0] if len(date) == 1 else self._joined_date(*date),
+            "date": self._date(part),
             "status": "0" if self.mapping.is_firm_table else self._cells(part, "status")[0],
-            **dict(zip(self.exits, self._cells(part, "exit"), strict=False)),
-            **{role: self._cells(part, role)[0] for role in self.figures},
+            **dict(zip(self.exits, self._exit_cells(part), strict=False)),
+            **{role: self._figure(part, role) for role in self.figures},
         }
-        return f"SELECT {_aliased(columns)} FROM {scan}"
+        if not self.mapping.looks_back:
+            return f"SELECT {_aliased(columns)} FROM {scan}"
+        columns["status"] = self._newest_first(part)
+        unnested = "unnest(status) AS status, unnest(range(len(status))) AS back"
+        rows = f"SELECT * EXCLUDE status, {unnested} FROM (SELECT {_aliased(columns)} FROM {scan})"
+        own = [*self.exits, *(role for role in self.figures if role != "balance")]
+        latest = ", ".join(f"CASE WHEN back = 0 THEN {name} END AS {name}" for name in own)
+        replaced = f"REPLACE ({latest})" if own else ""
+        return f"SELECT * {replaced} FROM ({rows}) WHERE back = 0 OR trim(status) <> ''"
 
-    def _joined_date(self, year: str, within: str) -> str:
-        is_quarter = self.mapping["date"][1].lower().startswith("q")
-        return f"{year}::VARCHAR || '{'Q' if is_quarter else '-'}' || {within}::VARCHAR"
+    def _newest_first(self, part: Part) -> str:
+        """The SQL for a list of a row's statuses."""
+        (status,), history = self._cells(part, "status"), self.mapping.history
+        if history is None:
+            return f"[{status}, {self._cells(part, 'previous')[0]}]"
+        text = f"trim({status})[:{MAX_PERIODS * 4}]"
+        pieces = f"regexp_extract_all({text}, '.{{1,{history.width}}}')"
+        if history.separator:
+            pieces = f"string_split({text}, chr({ord(history.separator)}))"
+        return pieces if history.newest_first else f"list_reverse({pieces})"
+
+    def _date(self, part: Part) -> str:
+        cells = self._cells(part, "date")
+        if len(cells) < 2:
+            return cells[0] if cells else "'0'"
+        mark = joining_mark(self.parts[0].sample[self.mapping["date"][1]])
+        return f"{cells[0]}::VARCHAR || '{mark}' || {cells[1]}::VARCHAR"
 
     def _wide(self, part: Part, scan: str) -> str:
         """An empty cell is a period off the book. One exit column dates the first such period."""

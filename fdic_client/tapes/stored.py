@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import RollwatchError, SourceError
 from estimation.periods import parse_period
 from estimation.tape.counts import Anomaly, TapeCounts
@@ -25,6 +26,7 @@ def to_stored(reading: Reading) -> DataFile:
         "columns": dict(mapping.columns),
         "layout": mapping.layout,
         "unit": mapping.unit,
+        **({"shape": mapping.description} if mapping.rows or mapping.history else {}),
         "values": reading.values.to_dict("list"),
         "notes": reading.notes,
         "anomalies": [asdict(anomaly) for anomaly in counts.anomalies],
@@ -45,7 +47,7 @@ def from_stored(file: DataFile) -> Reading:
         else:
             counts = _tape(record["loans"], anomalies)
         columns = {role: tuple(names) for role, names in record["columns"].items()}
-        mapping = TapeMapping(columns, record["layout"], record["unit"])
+        mapping = TapeMapping(columns, record.get("shape", record["layout"]), record["unit"])
         return Reading(counts, mapping, pd.DataFrame(record["values"]), tuple(record["notes"]))
     except RollwatchError:
         raise
@@ -66,7 +68,13 @@ def _apart(file: DataFile) -> tuple[object, list[float]]:
 
 
 def _loans(tape: TapeCounts) -> dict[str, Any]:
-    return {field.name: getattr(tape, field.name) for field in fields(tape)} | {
+    record = {field.name: getattr(tape, field.name) for field in fields(tape)}
+    record["doubts"] = [(doubt.text, doubt.setting) for doubt in tape.doubts]
+    # Left out when empty, so that a plain tape still matches the counts that were pinned of it.
+    for name in ("default_exit", "doubts"):
+        if not record[name]:
+            del record[name]
+    return record | {
         "periods": [str(tape.periods[0]), len(tape.periods)],
         "holdings": tape.holdings.to_dict("list"),
         "moves": tape.moves.to_dict("list"),
@@ -79,6 +87,7 @@ def _tape(record: dict[str, Any], anomalies: tuple[Anomaly, ...]) -> TapeCounts:
     rebuilt = {
         "periods": pd.period_range(parse_period(first), periods=length, name="period"),
         "anomalies": anomalies,
+        "doubts": tuple(Doubt(*doubt) for doubt in record.get("doubts", ())),
         **{name: pd.DataFrame(record[name]) for name in ("holdings", "moves")},
         **{name: tuple(record[name]) for name in ("live", "exits", "notes")},
     }

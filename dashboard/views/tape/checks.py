@@ -17,7 +17,7 @@ _FEW_MOVES = 30
 
 
 def cautions(reading: Reading) -> Iterator[Block]:
-    notes = list(reading.notes)
+    notes = plain_notes(reading)
     if isinstance(tape := reading.counts, TapeCounts):
         material = [
             f"{found.label.lower()} ({found.count:,})"
@@ -36,6 +36,12 @@ def cautions(reading: Reading) -> Iterator[Block]:
             )
     if notes:
         yield Caution(" ".join(notes))
+
+
+def plain_notes(reading: Reading) -> list[str]:
+    """The notes that no doubt repeats."""
+    doubted = " ".join(doubt.text for doubt in reading.doubts)
+    return [note for note in reading.notes if note not in doubted]
 
 
 def _bases(tape: TapeCounts) -> dict[str, int]:

@@ -7,7 +7,8 @@ import pandas as pd
 from dashboard import formats
 from dashboard.blocks import Block, Finding, Metric, Metrics
 from dashboard.formats import percent
-from estimation.states import CHARGED_OFF, CURRENT
+from dashboard.views.tape.wording import loss_word
+from estimation.states import CURRENT
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.matrix import tape_default
 from estimation.tape.states import tape_label
@@ -38,11 +39,12 @@ def answer(tape: TapeCounts, weight: Weight) -> Iterator[Block]:
                 f"{tape.period_name} later.",
             ),
             Metric(
-                "One-year default probability",
+                f"One-year probability of {loss_word(tape)}",
                 percent(default),
                 _default_note(tape, default),
-                f"The chance that a loan open in {tape.period_label(-1)} is charged off within a "
-                "year, if the counted rates hold.",
+                f"The chance that a loan open in {tape.period_label(-1)} "
+                f"{'defaults' if tape.default_exit else 'is charged off'} within a year, if the "
+                "counted rates hold.",
             ),
         ]
     )
@@ -66,13 +68,14 @@ def _finding(
     sentence = f"In a {tape.period_name}, {formats.listed(moves)}"
     if pd.isna(default):
         return f"{sentence}."
-    return f"{sentence}; at these rates {percent(default)} of open {things} default within a year."
+    lost = "default" if tape.default_exit else "are charged off"
+    return f"{sentence}; at these rates {percent(default)} of open {things} {lost} within a year."
 
 
 def _default_note(tape: TapeCounts, default: float) -> str:
     if pd.notna(default):
-        return f"from {formats.counted(int(tape.counts()[CHARGED_OFF].sum()), 'charge-off')}"
-    if CHARGED_OFF not in tape.exits:
+        return f"from {formats.counted(int(tape.counts()[tape.loss_exit].sum()), loss_word(tape))}"
+    if tape.loss_exit not in tape.exits:
         return "the tape records no charge-off"
     is_open = tape.stocks("loans").iloc[-1].any()
     return "too few moves were seen" if is_open else "no loan is still open"

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.blocks import Block, Chart, Details, Table
-from dashboard.views.tape.wording import heat_map, rate_or_unknown, short_label
+from dashboard.views.tape.wording import heat_map, loss_word, rate_or_unknown, short_label
 from dashboard.views.wording import with_state_labels
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.matrix import one_year_default, tape_interval, tape_matrix
@@ -30,7 +30,8 @@ def view(tape: TapeCounts, weight: Weight) -> Iterator[Block]:
     )
     yield _counts_table(tape, weight)
     yield Details(
-        "Rates, ranges and default probabilities as tables", list(_rate_tables(tape, weight))
+        f"Rates, ranges and probabilities of {loss_word(tape)} as tables",
+        list(_rate_tables(tape, weight)),
     )
     yield Details(f"Counts by {period}, for tying out", [_ledger(tape)])
 
@@ -50,7 +51,7 @@ def _rate_tables(tape: TapeCounts, weight: Weight) -> Iterator[Table]:
     rates = with_state_labels(matrix.loc[live], short_label)
     default = one_year_default(tape, weight)
     if default.notna().any():
-        rates["Default within a year"] = default.to_numpy()
+        rates[f"{loss_word(tape).capitalize()} within a year"] = default.to_numpy()
     yield Table(f"Transition matrix over one {tape.period_name}", rates, rate_or_unknown)
     low, high = tape_interval(tape, weight)
     columns = {"Rate": matrix, "90% low": low, "90% high": high}

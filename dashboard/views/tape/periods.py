@@ -12,7 +12,6 @@ from dashboard.charts.palette import ACCENT, NEUTRAL
 from dashboard.views.tape.wording import move_label, rate_or_unknown, short_label
 from dashboard.views.wording import with_state_labels
 from estimation.result import Array
-from estimation.states import CHARGED_OFF
 from estimation.tape.anderson_goodman import ChiSquare, first_order, homogeneity, zero_order
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.matrix import period_matrices, smoothed, tape_matrix
@@ -70,9 +69,9 @@ def _memory(test: ChiSquare, period: str) -> str:
 def _panels(tape: TapeCounts, weight: Weight, matrices: Array, averages: Array) -> list[Panel]:
     counts, overall = tape.counts().to_numpy(copy=True), tape_matrix(tape, weight).to_numpy()
     np.fill_diagonal(counts, 0)
-    if CHARGED_OFF in tape.exits:
+    if tape.loss_exit in tape.exits:
         # However rare, the main road to a loss is always shown.
-        losses = counts[:, tape.states.get_loc(CHARGED_OFF)]
+        losses = counts[:, tape.states.get_loc(tape.loss_exit)]
         losses[losses.argmax()] *= counts.sum()
     commonest = np.argsort(-counts, axis=None, kind="stable")[: np.count_nonzero(counts)]
     panels, times = [], tape.times[1:]

@@ -1,11 +1,14 @@
 """From an analysis to its tape's counts."""
 
+from dataclasses import replace
+
 from dashboard.analysis import Analysis
 from dashboard.blocks import Subject
 from dashboard.cache import cached
 from dashboard.inputs import current_inputs, input_data
 from dashboard.progress import report_progress
 from estimation import InputError, RollwatchError
+from estimation.states import CHARGED_OFF
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import Coverage
 from fdic_client import settings
@@ -13,6 +16,8 @@ from fdic_client.tables import DataFile
 from fdic_client.tapes import Corrections, Preview, Reading
 from fdic_client.tapes.library import SIMULATED_LOANS, TapeSource, find_tape
 from fdic_client.tapes.stored import from_stored, is_same_count, to_stored
+
+_DEFAULT = "Default"
 
 
 def tape_id(analysis: Analysis) -> str:
@@ -27,6 +32,9 @@ def corrections_of(analysis: Analysis) -> Corrections:
         analysis.tape_per_year,
         analysis.tape_day_first,
         analysis.tape_decimal,
+        analysis.tape_rows,
+        analysis.tape_history,
+        analysis.tape_order,
     )
 
 
@@ -67,10 +75,20 @@ def weight_words(weight: Weight, counts: TapeCounts | Coverage) -> str:
     return "by balance" if weight == "balance" else "by number of loans"
 
 
+def as_shown(reading: Reading) -> Reading:
+    """Programs know a default as ``charged_off``; people are shown it by its own name."""
+    tape = reading.counts
+    if not isinstance(tape, TapeCounts) or tape.default_exit != CHARGED_OFF:
+        return reading
+    exits = tuple(_DEFAULT if name == CHARGED_OFF else name for name in tape.exits)
+    values = reading.values.replace({"state": {CHARGED_OFF: _DEFAULT}})
+    return replace(reading, counts=replace(tape, exits=exits, default_exit=_DEFAULT), values=values)
+
+
 def subject(counts: TapeCounts | Coverage, weight: Weight) -> Subject:
     about = counts.book if isinstance(counts, Coverage) else counts
     title = f"{about.name} · {about.window} · {weight_words(weight, counts)}"
-    return Subject(title, about.source, about.simulated)
+    return Subject(title, about.source, about.simulated, about.doubts)
 
 
 def _source(analysis: Analysis) -> TapeSource:
@@ -86,5 +104,9 @@ def _count(source: TapeSource, corrections: Corrections) -> DataFile | str:
         return str(refusal)
 
 
-_reading = cached(8)(from_stored)
+@cached(8)
+def _reading(file: DataFile) -> Reading:
+    return as_shown(from_stored(file))
+
+
 _preview = cached(8)(TapeSource.preview)

@@ -14,6 +14,7 @@ from dashboard.progress import report_progress
 from dashboard.views.tape.wording import move_label
 from estimation import METHODS, Portfolio, RollwatchError, estimate
 from estimation.errors import ConvergenceWarning, EstimationError
+from estimation.states import CHARGED_OFF
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import ABSORBING_BANDS, Coverage
 from estimation.tape.intensities import Flows
@@ -56,7 +57,10 @@ def _comparisons(
 ) -> tuple[dict[str, Comparison], dict[str, str]]:
     """Each estimator with its own defaults: a prior taken from this tape would beg the question."""
     book, absorbing = book_of(counts, weight)
-    counted = counts.matrix() if isinstance(counts, Coverage) else Flows(counts, weight).matrix()
+    if isinstance(counts, Coverage):
+        counted = counts.matrix()
+    else:
+        counted = Flows(counts, weight).matrix().rename(columns={counts.loss_exit: CHARGED_OFF})
     found, refusals = {}, {}
     for done, (name, method) in enumerate(METHODS.items()):
         report_progress(done / len(METHODS))

@@ -5,7 +5,7 @@ import pandas as pd
 from dashboard import formats
 from dashboard.charts import HeatMap
 from dashboard.views.wording import with_state_labels
-from estimation.tape.counts import Weight
+from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.states import tape_label
 
 UNKNOWN = "unknown"
@@ -19,6 +19,11 @@ def short_label(state: str) -> str:
 
 def move_label(origin: str, target: str) -> str:
     return f"{short_label(origin)} → {short_label(target)}"
+
+
+def loss_word(tape: TapeCounts) -> str:
+    """To a supervisor a loan 90 days late is in default, so a charge-off is not called one."""
+    return "default" if tape.default_exit else "charge-off"
 
 
 def size_words(value: float, weight: Weight) -> str:

@@ -1,29 +1,54 @@
-"""A guess at the columns' roles, from their headings and the first rows."""
+"""A guess at the columns' roles, from their headings and from how a sample's loans behave."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
 
-from fdic_client.tables.numbers import is_missing, read_number
-from fdic_client.tapes.columns.headings import headed_as
+from estimation import vocabulary
+from estimation.doubts import Doubt
+from estimation.periods import quoted
+from fdic_client.tapes.columns import moves
+from fdic_client.tapes.columns.cells import amount_column, mostly
+from fdic_client.tapes.columns.exits import choose_exits, exit_amounts
+from fdic_client.tapes.columns.firms import firm_columns
+from fdic_client.tapes.columns.headings import end_named, headed_as
+from fdic_client.tapes.columns.keys import (
+    Names,
+    better_date,
+    better_loan,
+    headed_date,
+    headed_loan,
+    histories_in,
+)
 from fdic_client.tapes.columns.layouts import known_layout
-from fdic_client.tapes.columns.mapping import AMOUNTS, TapeMapping
-from fdic_client.tapes.columns.wide import period_columns
-from fdic_client.tapes.values import vocabulary
-from fdic_client.tapes.values.dates import is_date, is_numbered
+from fdic_client.tapes.columns.mapping import AMOUNTS, NAME_DATE, Columns, Corrections, TapeMapping
+from fdic_client.tapes.columns.statuses import (
+    Choice,
+    choose_status,
+    headed_statuses,
+    is_worded,
+    worded_statuses,
+)
+from fdic_client.tapes.columns.wide import period_columns, split_heading
+from fdic_client.tapes.evidence import Histories
+from fdic_client.tapes.values.vocabulary import is_state
 
-_ENOUGH_VALUES = 200
-_MOST = 0.8
+_NO_CORRECTIONS = Corrections()
 
 
-def guess_columns(sample: pd.DataFrame) -> TapeMapping:
-    """The likeliest mapping. A role that no column fits is left empty."""
-    mapping = known_layout(sample) or _by_headings(sample)
-    if mapping["loan"]:
-        return mapping
-    return replace(mapping, columns={**mapping.columns, "loan": _loan(sample, mapping)})
+def guess_columns(sample: pd.DataFrame, corrections: Corrections = _NO_CORRECTIONS) -> TapeMapping:
+    """The likeliest mapping, given any columns that the analyst chose.
+
+    A role that no column fits is left empty.
+    """
+    chosen = corrections.chosen(list(sample.columns))
+    mapping = known_layout(sample) or _wide(sample, chosen)
+    if mapping is None:
+        return _Guess(sample, chosen, corrections).mapping()
+    free = _without(sample, mapping.columns).columns
+    loan = mapping["loan"] or headed_loan(sample, list(free), mapping["date"], mapping.is_wide)
+    return replace(mapping, columns={**mapping.columns, "loan": loan})
 
 
 def is_plainly_a_tape(sample: pd.DataFrame, guess: TapeMapping) -> bool:
@@ -31,147 +56,186 @@ def is_plainly_a_tape(sample: pd.DataFrame, guess: TapeMapping) -> bool:
     if guess.missing or guess.layout or guess.is_firm_table:
         return not guess.missing
     statuses = sample[guess["status"][-1]]
-    is_coded = _mostly(
-        statuses, lambda text: vocabulary.is_state(text) or vocabulary.is_grade(text)
-    )
-    is_counted = _mostly(statuses, lambda text: re.fullmatch(r"-?\d{1,4}([.,]0*)?", text))
-    return bool(headed_as("loan", list(guess["loan"]))) and (is_coded or is_counted)
+    is_coded = mostly(statuses, lambda text: is_state(text) or vocabulary.is_grade(text))
+    is_counted = mostly(statuses, lambda text: re.fullmatch(r"-?\d{1,4}([.,]0*)?", text))
+    is_headed = guess.is_wide or bool(headed_as("status", [end_named(guess["status"][0])[1]]))
+    is_status = is_coded or (is_counted and is_headed) or guess.history is not None
+    return bool(headed_as("loan", list(guess["loan"]))) and is_status
 
 
-def _by_headings(sample: pd.DataFrame) -> TapeMapping:
-    headings = list(sample.columns)
-    date = _date(sample)
-    firm = {role: _amount(sample, role) for role in ("ebitda", "interest")}
-    if all(firm.values()):
-        return TapeMapping({"date": date, **firm})
-    wide = period_columns(headings)
-    single = [name for name in headings if not any(name in names for names in wide.values())]
-    status = _status(sample[[name for name in single if name not in date]], by_values=not wide)
-    if wide and not (status and set(date) & set(headed_as("date", single))):
-        columns = dict(wide)
-        columns["balance"] = wide["balance"] or _amount(sample[single], "balance")
-        columns["exit"] = wide["exit"] or tuple(headed_as("exit", single)[:1])
-        return TapeMapping(columns)
-    rest = sample.drop(columns=[*date, *status])
-    columns = {role: _amount(rest, role) for role in AMOUNTS}
-    mapping = TapeMapping({"date": date, "status": status, **columns})
-    loan = _loan(sample, mapping)
-    exits = _exits(sample, [name for name in rest if name not in loan], [*loan])
-    return TapeMapping({"loan": loan, **mapping.columns, "exit": exits})
+def _without(sample: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    return sample.drop(columns=[name for names in columns.values() for name in names])
 
 
-def _mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
-    """Whether most of a column's filled cells pass."""
-    counts = cells.value_counts().head(_ENOUGH_VALUES)
-    filled = {text: count for text, count in counts.items() if not is_missing(text)}
-    passed = sum(count for text, count in filled.items() if test(text))
-    return passed > _MOST * sum(filled.values())
-
-
-def _date(sample: pd.DataFrame) -> tuple[str, ...]:
-    named = headed_as("date", list(sample.columns))
-    dated = [name for name in named if _mostly(sample[name], is_date)]
-    numbered = [name for name in named if _mostly(sample[name], is_numbered)]
-    # "Month" from 1 to 12 beside "Year" is no series of periods.
-    if numbered and any(re.fullmatch(r"year|yr", name, re.IGNORECASE) for name in dated[:1]):
-        return (dated[0], numbered[0]) if sample[numbered[0]].str.len().max() <= 2 else (dated[0],)
-    unnamed = (
-        name
-        for name in sample
-        if _mostly(sample[name], lambda text: is_date(text) and not read_number(text))
-    )
-    # A column headed as the date is the date, however garbled: the refusal then names its cell.
-    found = dated or numbered or list(unnamed) or named
-    return tuple(found[:1])
-
-
-def _status(sample: pd.DataFrame, by_values: bool) -> tuple[str, ...]:
-    named = headed_as("status", list(sample.columns))
-    telling = [name for name in named if _is_telling(sample[name])]
-    if telling or named or not by_values:
-        return tuple((telling or named)[:1])
-    worded = (
-        name
-        for name in sample
-        if _mostly(sample[name], lambda text: not read_number(text) and vocabulary.is_state(text))
-        and any(map(vocabulary.band_named, sample[name].unique()[:_ENOUGH_VALUES]))
-    )
-    return tuple(worded)[:1]
-
-
-def _is_telling(cells: pd.Series) -> bool:
-    """Not empty, a yes-or-no flag, or the two letters of a borrower's home state."""
-    is_place = _mostly(cells, lambda text: re.fullmatch(r"[A-Z]{2}", text))
-    is_flag = re.search(r"\b(flag|ind|indicator|is)\b", vocabulary.words(str(cells.name)))
-    return _mostly(cells, bool) and not is_place and not is_flag
-
-
-def _amount(sample: pd.DataFrame, role: str) -> tuple[str, ...]:
-    named = headed_as(role, list(sample.columns))
-    usable = (
-        name
-        for name in named
-        if _mostly(sample[name], read_number) or not _mostly(sample[name], bool)
-    )
-    return tuple(usable)[:1]
-
-
-def _loan(sample: pd.DataFrame, mapping: TapeMapping) -> tuple[str, ...]:
-    """The likeliest column among those that, with the date, tell most rows apart."""
-    taken = {name for names in mapping.columns.values() for name in names}
-    free = [name for name in sample.columns if name not in taken]
-    named = headed_as("loan", free)
-    if not (mapping["date"] or mapping.is_wide):
-        return tuple(named[:1])
-
-    def distinct(name: str) -> float:
-        return 1 - sample.duplicated([name, *mapping["date"]]).mean()
-
-    if named:
-        best = max(map(distinct, named))
-        good = [name for name in named if distinct(name) >= _MOST * best]
-        # A row number tells every row apart, but never follows a loan from period to period.
-        recurring = [name for name in good if sample[name].duplicated().any()]
-        is_long = not mapping.is_wide
-        return (recurring[0] if is_long and recurring and good[0] not in recurring else good[0],)
-    if mapping.is_wide:
-        return ()
-    keys = (name for name in free if distinct(name) > _MOST and not _is_amount(sample[name]))
-    return tuple(keys)[:1]
-
-
-def _is_amount(cells: pd.Series) -> bool:
-    return bool(cells.str.fullmatch(r"-?[\d.,]*[.,]\d+").any())
-
-
-def _exits(sample: pd.DataFrame, free: list[str], loan: list[str]) -> tuple[str, ...]:
-    """A column of exit codes or, failing one, any flags and other statuses that name an exit."""
-    if coded := headed_as("exit", free):
-        return (coded[0],)
-
-    def is_flag(name: str) -> bool:
-        values = sample[name].unique()
-        return all(vocabulary.is_set(text) or vocabulary.is_still_open(text) for text in values)
-
-    def is_final(name: str) -> bool:
-        """A default flag is an exit only where a flagged loan is not seen flagged again."""
-        flagged = sample[sample[name].map(vocabulary.is_set).astype(bool)]
-        return bool(loan) and len(flagged) > 0 and not flagged.duplicated(loan).any()
-
-    flags = [
-        name
-        for name in free
-        if not re.search(r"\b(amount|amt|date|penalty|ever|next)\b", vocabulary.words(name))
-        and (vocabulary.exit_named(name) or ("default" in name.lower() and is_final(name)))
-        and is_flag(name)
-    ]
-    statuses = [
-        name
-        for name in headed_as("status", free)
-        if re.search(r"status|state", name, re.IGNORECASE)
-        and _mostly(
-            sample[name], lambda text: vocabulary.is_state(text) or vocabulary.is_still_open(text)
+def _wide(sample: pd.DataFrame, chosen: Columns) -> TapeMapping | None:
+    """A column for each period, unless the file has a status and a date of its own as well."""
+    wide = period_columns(list(sample.columns), lambda name: is_worded(sample[name]))
+    if len(chosen.get("status", ())) > 1:
+        return TapeMapping(wide or {"status": chosen["status"]})
+    if not wide or "status" in chosen:
+        return None
+    single = _without(sample, wide)
+    if headed_statuses(single) and headed_as("date", list(headed_date(single))) not in (
+        [],
+        [NAME_DATE],
+    ):
+        return None
+    columns, doubts = dict(wide), []
+    numbers = [split[1] for name in wide["status"] if (split := split_heading(name))]
+    if max(map(len, numbers)) < 4 and moves.runs_backwards(sample[list(wide["status"])].to_numpy()):
+        columns = {role: names[::-1] for role, names in wide.items()}
+        text = (
+            f"Arrears age from {quoted(wide['status'][-1])} to {quoted(wide['status'][0])}, so "
+            "that was taken for the order of time; if not, give the columns oldest first "
+            "(--column status=NAME for each)."
         )
-        and not _mostly(sample[name], read_number)
-    ]
-    return (*flags, *statuses[:1])
+        doubts.append(Doubt(text, "column:status"))
+    columns["balance"] = columns["balance"] or amount_column(single, "balance")
+    columns["exit"] = columns["exit"] or tuple(headed_as("exit", list(single))[:1])
+    return TapeMapping(columns, doubts=tuple(doubts))
+
+
+class _Guess:
+    """Fills one role after another, each from the columns that are still free."""
+
+    def __init__(self, sample: pd.DataFrame, chosen: Columns, corrections: Corrections) -> None:
+        self.sample, self.chosen, self.direction = sample, chosen, corrections.history
+        self.columns = dict(chosen)
+        self.doubts: list[Doubt] = []
+        self.notes: list[str] = []
+        self._free: dict[frozenset[str], pd.DataFrame] = {}
+
+    @property
+    def free(self) -> pd.DataFrame:
+        taken = frozenset({NAME_DATE}.union(*self.columns.values()))
+        if taken not in self._free:
+            self._free[taken] = self.sample[[name for name in self.sample if name not in taken]]
+        return self._free[taken]
+
+    def mapping(self) -> TapeMapping:
+        self._keys()
+        firms = firm_columns(self.free)
+        figures = [self.columns.get(role, firms[role]) for role in ("ebitda", "interest")]
+        form = firms if all(figures) else self._loans()
+        if not self.columns.get("status") and form is not firms and any(figures):
+            form = firms
+        return replace(
+            form,
+            columns={**form.columns, **self.columns},
+            doubts=(*form.doubts, *self.doubts),
+            notes=(*form.notes, *self.notes),
+        )
+
+    def _take(self, role: str, names: Names | Choice) -> Names:
+        if role not in self.columns:
+            choice = names if isinstance(names, Choice) else Choice(names)
+            self.columns[role] = choice.names
+            self.doubts += choice.doubts
+            self.notes += choice.notes
+        return self.columns[role]
+
+    def _keys(self) -> None:
+        sample, free = self.sample, self.free
+        date = self.chosen.get("date", headed_date(_without(sample, self.chosen)))
+        figures = (amount_column(free, role) for role in (*AMOUNTS, "ebitda", "interest"))
+        statuses = [*headed_statuses(free), *worded_statuses(free)][:1]
+        taken = {*statuses, *(name for names in figures for name in names)}
+        spare = [name for name in free if name not in taken]
+        keys = [name for name in spare if name not in date and end_named(name)[1]]
+        loan = self.chosen.get("loan", headed_loan(sample, keys, date, is_wide=False))
+        if not (loan or date or "loan" in self.chosen):
+            loan = tuple(keys[:1]) if sample.duplicated(keys[:1] or None).any() else ()
+        rivals = [name for name in (*spare, NAME_DATE) if name in sample and name not in loan]
+        date = self._take(
+            "date", date if "date" in self.chosen else better_date(sample, loan, date, rivals)
+        )
+        self._take(
+            "loan", better_loan(sample, loan, date, [name for name in keys if name not in date])
+        )
+
+    def _loans(self) -> TapeMapping:
+        loan, date = self.columns["loan"], self.columns["date"]
+        balance = self.chosen.get("balance", amount_column(self.free, "balance"))
+        histories = histories_in(self.sample, loan, date, balance)
+        is_panel = bool((histories.gaps > 0).any())
+        if form := self._history(is_panel):
+            return form
+        form = self._pair(histories, is_panel)
+        if "status" not in self.columns:
+            figures = {name for role in AMOUNTS for name in amount_column(self.free, role)}
+            rest = self.free.drop(columns=list(figures - {*headed_statuses(self.free)}))
+            self._take("status", choose_status(rest, histories))
+        for role in AMOUNTS:
+            self._take(role, amount_column(self.free, role))
+        status, balance = self.columns["status"], self.columns["balance"]
+        if "exit" not in self.columns:
+            self._take("exit", choose_exits(self.free, histories, status, balance))
+        return replace(
+            form, exit_amounts=exit_amounts(self.sample, histories, self.columns["exit"])
+        )
+
+    def _history(self, is_panel: bool) -> TapeMapping | None:
+        """A panel with a status of its own has no need of the strings beside it."""
+        free, names = self.free, self.chosen.get("status")
+        if is_panel and not (names or self.direction) and headed_statuses(free):
+            return None
+        form = moves.history_string(self.sample, names or tuple(free), self.direction)
+        if form is None:
+            return None
+        self._take("status", form["status"])
+        self._keep_headed_date()
+        return form
+
+    def _pair(self, histories: Histories, is_panel: bool) -> TapeMapping:
+        """The mapping of a row that holds a move, or an empty one."""
+        if "previous" in self.chosen:
+            self._take("status", choose_status(self.free, histories))
+            form = TapeMapping({}) if self.chosen["previous"] and self.columns["status"] else None
+        else:
+            form = moves.status_pair(
+                self.sample[[*self.chosen.get("status", ()), *self.free]], is_panel
+            )
+            if form and (
+                self.chosen.get("status", form["status"]) != form["status"]
+                or not moves.follows_on(histories, form["previous"][0], form["status"][0])
+                or (is_panel and not self._is_first_choice(form, histories))
+            ):
+                form = None
+        if form is None:
+            return TapeMapping({})
+        for role, names in form.columns.items():
+            self._take(role, names)
+        if not is_panel:
+            self._keep_headed_date()
+            self._opening_balance()
+        form = moves.move_period(self.sample, replace(form, columns=self.columns))
+        self.columns["date"] = self.chosen.get("date", form["date"])
+        if not self.chosen:
+            moves.refuse_totals_of_moves(self.sample, form)
+        return form
+
+    def _is_first_choice(self, pair: TapeMapping, histories: Histories) -> bool:
+        """A previous rating is no reason to pass over days past due."""
+        likely = choose_status(self.free, histories).names
+        return not likely or likely in (pair["status"], pair["previous"])
+
+    def _keep_headed_date(self) -> None:
+        """With a row for each loan, any other date is likelier the loan's own than the row's."""
+        date = self.columns["date"]
+        is_fixed = date == (NAME_DATE,) and len(self.sample[NAME_DATE].iloc[0]) <= len("2024")
+        if "date" not in self.chosen and (is_fixed or not headed_as("date", list(date))):
+            self.columns["date"] = ()
+
+    def _opening_balance(self) -> None:
+        ends = {name: end_named(name) for name in self.free}
+        opening = [
+            name
+            for name, (end, rest) in ends.items()
+            if end == "start" and headed_as("balance", [rest])
+        ]
+        balance = self._take("balance", tuple(opening[:1]) or amount_column(self.free, "balance"))
+        if balance and not opening:
+            self.notes.append(
+                f"By balance, a move weighs {quoted(balance[0])} on its own row, since no opening "
+                "balance is given."
+            )

@@ -1,8 +1,10 @@
 """The words with which lenders head each kind of column, most telling first."""
 
 import re
-import unicodedata
+from functools import lru_cache
+from typing import Literal
 
+from estimation.states import fold
 from fdic_client.tapes.values.vocabulary import words
 
 _PROSE_LENGTH = 80
@@ -12,8 +14,29 @@ _SUBJECT = (
     r"|kredit|darlehen|konto|vertrag|pret|contrat|prestamo|contrato|firm|company|entity)"
 )
 _ARREARS = (
-    r"(past ?due|delinq\w*|delq|dlq|dq|del|arrears?|overdue|late|behind|verzug|retard|mora|atraso)"
+    r"(past ?due|delinq\w*|delq|dlq|dq|del|arrears?|overdue|late|behind|verzug|retard|mora|atraso"
+    r"|ritardo|achterstand|impaye\w*|vencid[oa]s?)"
 )
+_DAYS = r"days?|jours|dias|tage|giorni|dagen|dni"
+_MONTHS = r"months|mths?|cycles?|payments|instal?lments|monate|meses|mesi|cuotas"
+_ARREARS_HEADINGS = (
+    rf"\bdpd\b|\b({_DAYS}) .*{_ARREARS}|({_ARREARS}|ruckstand)s? ?({_DAYS})\b|逾期天数",
+    rf"\b(month|{_MONTHS}) .*{_ARREARS}|^(mpd|mia)$"
+    rf"|\b{_ARREARS} ?(status|sts|stat|state|bucket|band|code|months?|cycles?)\b",
+    rf"\b{_ARREARS}\b|bucket|^(zahlungs)?(ruckstand|verzug)$",
+)
+_GRADES = (
+    r"\b(stage|grade|classification|class|category|stufe|notation|calificacion|classificacao)\b"
+    r"|(?<!ope)rating|klasse|分类|评级"
+)
+_ENDS = {
+    "start": r"\b(prev\w*|prior|lag\w*( 1)?|from|old|start\w*|begin\w*|beg|opening|bop|bom|before"
+    r"|last (month|quarter|year|period)|von|vorher\w*|alt\w?|ancien\w*|preceden\w+|anterior"
+    r"|desde|inicial|avant)\b|\bvor(monat|quartal|jahr|periode)s?",
+    "next": r"\b(next|following)\b( (month|quarter|year|period))?",
+    "end": r"\b(to|new|end\w*|closing|eop|eom|after|now|curr?|current|this (month|quarter|year)"
+    r"|nach|neu\w?|aktuell\w*|nouve\w+|actu[ae]l\w*|atual|hasta|final|apres)\b",
+}
 _NOT_NOW = (
     r"orig\w*|initial|first|last|prev\w*|prior|lag\w*|next|max\w*|worst|ever|avg|average|times"
 )
@@ -26,7 +49,8 @@ _HEADINGS = {
             rf"^{_SUBJECT}$|^(gvkey|cik|lei|permno|ticker|isin)$",
             rf"^{_KEY}$",
             r"\b(id|identifier|key)\b|(id|nummer|nr)$",
-            r"^(borrower|customer|client|obligor|debtor|name)\b|\b(firm|company) name",
+            r"^(borrower|customer|client|obligor|debtor|issuer|counterparty|name)\b"
+            r"|\b(firm|company) name",
         ),
         r"\b(type|pool|branch|product|zip|postal|status|row|servicer|seller)\b",
     ),
@@ -48,12 +72,9 @@ _HEADINGS = {
     ),
     "status": (
         (
-            rf"\bdpd\b|\b(days?|jours|dias|tage) .*{_ARREARS}|{_ARREARS} ?(days?|tage)\b",
-            rf"\b(months?|mths?|cycles?|payments|instal?lments) .*{_ARREARS}|^(mpd|mia)$"
-            rf"|\b{_ARREARS} ?(status|sts|stat|state|bucket|band|code|months?|cycles?)\b",
-            rf"\b{_ARREARS}\b|bucket",
-            r"\b(status|statut|estado)\b",
-            r"\b(stage|grade|rating|classification|class|category)\b",
+            *_ARREARS_HEADINGS,
+            r"status\b|\b(statut|estado|stato|situacao|situacion|etat|zustand)\b|状态|статус",
+            _GRADES,
             r"\bstate\b|^days$",
         ),
         rf"\b({_NOT_NOW}|amount|amt|balance|bal|fees?|interest|principal|date|marital|employ\w*"
@@ -87,11 +108,22 @@ _HEADINGS = {
         ),
         r"\b(date|dt|month|amount|amt|upb|costs?|proceeds|fees?)\b",
     ),
-    "ebitda": ((r"\bebitda\b",), r"margin|ratio|growth|\bto\b"),
+    "ebitda": ((r"\b(ebitda|oibdp|ebe)\b",), r"margin|ratio|growth|\bto\b"),
+    "operating_income": (
+        (
+            r"\b(ebit|oiadp)\b|\bop(erating)? ?(income|profit|result|earnings)|betriebsergebnis"
+            r"|resulta(t|do) (d |de )?(exploitation|explotacion|operacional|operativo)",
+        ),
+        r"margin|ratio|growth|\b(to|non|other)\b",
+    ),
+    "depreciation": (
+        (r"\b(deprec\w*|amorti[sz]\w*|ammortament\w|abschreibung\w*|d a|da|dp)\b",),
+        r"accum\w*|ratio|rate|before|after|term|type",
+    ),
     "interest": (
         (
             r"\bint(erest)? ?(exp\w*|paid|costs?|charges?|payable)\b|^xint$|financ\w* costs?",
-            r"interest",
+            r"interest|zins(aufw|en)|(frais|charges|gastos|despesas|oneri) finan|interets|juros",
         ),
         r"rate|cover|income|ratio|minority",
     ),
@@ -111,8 +143,45 @@ def headed_as(role: str, headings: list[str]) -> list[str]:
     return list(dict.fromkeys(ranked))
 
 
+def names_arrears(heading: str) -> bool:
+    """Whether a heading speaks of being late, and not merely of a status or a grade."""
+    return any(re.search(pattern, _plain(heading)) for pattern in _ARREARS_HEADINGS)
+
+
+def names_grades(heading: str) -> bool:
+    """Whether a heading speaks of grades or stages, and not of being late."""
+    return bool(re.search(_GRADES, _plain(heading))) and not names_arrears(heading)
+
+
+def unit_named(heading: str) -> Literal["days", "months"] | None:
+    """The unit of time in a heading, if it has one."""
+    if re.search(rf"\b(dpd|{_DAYS})\b|tage\b|天数", _plain(heading)):
+        return "days"
+    return "months" if re.search(rf"\b(mpd|mia|{_MONTHS})\b", _plain(heading)) else None
+
+
+def period_named(heading: str) -> int | None:
+    """How many periods make a year, if a heading names their length."""
+    lengths = {
+        12: r"months?|mths?|mob|m|(vor)?monat|mois|mes",
+        4: r"quarters?|qtr|q",
+        1: r"years?|yr|y|(vor)?jahr",
+    }
+    named = (n for n, pattern in lengths.items() if re.search(rf"\b({pattern})\b", _plain(heading)))
+    return next(named, None)
+
+
+def end_named(heading: str) -> tuple[str, str]:
+    """Whether a heading speaks of a move's "start", "end" or "next" period, and its other words."""
+    text = _plain(heading)
+    for end, pattern in _ENDS.items():
+        if re.search(pattern, text):
+            return end, " ".join(re.sub(pattern, " ", text).split())
+    return "", text
+
+
+@lru_cache(maxsize=4_096)
 def _plain(heading: str) -> str:
     """Without accents, and without a unit in brackets unless it is the unit of arrears."""
     text = re.sub(r"[(\[](?!days|months)[^)\]]*[)\]]", "", heading).replace("#", " no")
-    letters = unicodedata.normalize("NFKD", text)
-    return words("".join(letter for letter in letters if not unicodedata.combining(letter)))
+    return fold(words(text))

@@ -2,12 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
+from estimation.states import CHARGED_OFF, OTHER_EXIT, REPAID, REPURCHASED, SOLD
 from fdic_client.tapes.columns.mapping import TapeMapping
-from fdic_client.tapes.values.vocabulary import ABS_EE_EXITS, AGENCY_EXITS
+
+ExitCodes = dict[int, str | None]
+
+# Zero-balance codes. The agencies report a loss on 2 (a third-party sale at foreclosure), 3 (a
+# short sale or charge-off), 9 (a sale of foreclosed property) and 15 (a sale of a defaulted note);
+# 97 and 98 are Fannie Mae's other credit events. 16 is a sale of a loan that performs again.
+AGENCY_EXITS: ExitCodes = {
+    1: REPAID,
+    16: SOLD,
+    **dict.fromkeys((2, 3, 9, 15, 97, 98), CHARGED_OFF),
+    **dict.fromkeys((6, 96), REPURCHASED),
+}
+# Freddie Mac's 96 is a repurchase for a defect; Fannie Mae's is any removal that is no loss.
+_FANNIE_MAE_EXITS = AGENCY_EXITS | {96: OTHER_EXIT}
 
 
 @dataclass(frozen=True)
@@ -18,6 +32,8 @@ class _Headerless:
     widths: range
     date_form: str
     fields: dict[str, int]
+    exits: ExitCodes
+    masks_balances: bool = False
 
     def fits(self, row: Sequence[str]) -> bool:
         return len(row) in self.widths and bool(
@@ -25,34 +41,91 @@ class _Headerless:
         )
 
 
+_YEAR_AND_MONTH = r"(19|20)\d\d(0[1-9]|1[0-2])"
 _HEADERLESS = (
     _Headerless(
         "Fannie Mae, current layout",
         range(100, 200),
         r"(0?[1-9]|1[0-2])(19|20)\d\d",
         {"loan": 2, "date": 3, "balance": 12, "status": 40, "exit": 44},
+        _FANNIE_MAE_EXITS,
+        masks_balances=True,
     ),
     _Headerless(
         "Fannie Mae, older layout",
         range(28, 33),
         r"\d\d?/(\d\d?/)?\d{4}|\d{4}-\d\d-\d\d",
         {"loan": 1, "date": 2, "balance": 5, "status": 11, "exit": 13},
+        _FANNIE_MAE_EXITS,
     ),
     _Headerless(
         "Freddie Mac performance file",
         range(18, 60),
-        r"(19|20)\d\d(0[1-9]|1[0-2])",
+        _YEAR_AND_MONTH,
         {"loan": 1, "date": 2, "balance": 3, "status": 4, "exit": 9},
+        AGENCY_EXITS,
     ),
 )
 
-_ABS_EE = {
-    "date": ("reportingperiodendingdate", "reportingperiodenddate", "reportingperiodbeginningdate"),
-    "status": ("currentdelinquencystatus",),
-    "balance": ("reportingperiodactualendbalanceamount", "reportingperiodendactualbalanceamount"),
-    "payment": ("totalactualamountpaid",),
-    "scheduled": ("reportingperiodscheduledpaymentamount",),
-    "exit": ("zerobalancecode",),
+
+@dataclass(frozen=True)
+class _Schedule:
+    """One kind of asset in the SEC's Schedule AL, known by any of its ``marks``.
+
+    Each role has the schema's own field first, and then those that copies of a filing use.
+    """
+
+    name: str
+    marks: tuple[str, ...]
+    fields: dict[str, tuple[str, ...]]
+    exits: ExitCodes
+    statuses: dict[str, str] = field(default_factory=dict)
+
+
+_PERIOD = ("reportingPeriodEndDate", "reportingPeriodEndingDate", "reportingPeriodBeginningDate")
+_AUTO = {
+    "date": _PERIOD,
+    "status": ("currentDelinquencyStatus",),
+    "payment": ("totalActualAmountPaid",),
+    "scheduled": ("reportingPeriodScheduledPaymentAmount",),
+    "exit": ("zeroBalanceCode",),
+}
+# One number ends a loan, a lease and a commercial mortgage in different ways. None is no exit:
+# 99 means "unavailable", and a curtailment repays only a part.
+_SCHEDULES = {
+    "cmbs": _Schedule(
+        "SEC Form ABS-EE, commercial mortgages",
+        ("paymentStatusLoanCode",),
+        {
+            "date": _PERIOD,
+            "status": ("paymentStatusLoanCode",),
+            "balance": ("reportPeriodEndActualBalanceAmount",),
+            "exit": ("liquidationPrepaymentCode",),
+        },
+        {
+            4: REPURCHASED,
+            **dict.fromkeys((1, 10, 11)),
+            **dict.fromkeys((2, 5, 8, 9), REPAID),
+            **dict.fromkeys((3, 6, 7), CHARGED_OFF),
+        },
+        {"A": "0", "B": "0", "4": "Matured, performing", "5": "Matured, nonperforming"},
+    ),
+    "autolease": _Schedule(
+        "SEC Form ABS-EE, auto leases",
+        ("reportingPeriodEndActualBalanceAmount", "terminationIndicator", "acquisitionCost"),
+        _AUTO | {"balance": ("reportingPeriodEndActualBalanceAmount",)},
+        {1: REPAID, 2: REPURCHASED, 3: CHARGED_OFF, 4: OTHER_EXIT, 99: None},
+    ),
+    "autoloan": _Schedule(
+        "SEC Form ABS-EE",
+        ("currentDelinquencyStatus",),
+        _AUTO
+        | {
+            "date": ("reportingPeriodEndingDate", *_PERIOD),
+            "balance": ("reportingPeriodActualEndBalanceAmount",),
+        },
+        {1: REPAID, 2: SOLD, 3: REPURCHASED, 4: CHARGED_OFF, 5: OTHER_EXIT, 99: None},
+    ),
 }
 
 # PAY_0, for September, is coded differently from the other five months, so it is not among them.
@@ -66,6 +139,19 @@ def field_name(position: int) -> str:
 
 def is_headerless(first_row: Sequence[str]) -> bool:
     return any(layout.fits(first_row) for layout in _HEADERLESS)
+
+
+def is_origination_file(first_row: Sequence[str]) -> bool:
+    """Freddie Mac's is as wide as its performance file, but has a second date for the status."""
+    dates = [cell.strip() for cell in first_row[1:4:2]]
+    is_dated = all(re.fullmatch(_YEAR_AND_MONTH, date) for date in dates)
+    return is_dated and _HEADERLESS[-1].fits(first_row)
+
+
+def schedule_fields(namespace: str) -> list[str]:
+    """The fields that are counted in an ABS-EE filing, which leaves out any that is empty."""
+    schedule = _SCHEDULES.get(namespace.removesuffix("/assetdata").rpartition("/")[2])
+    return [names[0] for names in schedule.fields.values()] if schedule else []
 
 
 def known_layout(sample: pd.DataFrame) -> TapeMapping | None:
@@ -84,23 +170,33 @@ def _agency(sample: pd.DataFrame) -> TapeMapping | None:
                 columns,
                 layout.name,
                 "months",
-                exit_codes=AGENCY_EXITS,
+                exit_codes=layout.exits,
                 per_year=12,
                 day_first=False,
                 is_headerless=True,
+                masks_balances=layout.masks_balances,
             )
     return None
 
 
 def _abs_ee(named: dict[str, str]) -> TapeMapping | None:
     """Every role but the loan's: copies of these files often keep their key in another column."""
-    columns = {
-        role: tuple(named[name] for name in names if name in named)[:1]
-        for role, names in _ABS_EE.items()
-    }
-    if not (columns["date"] and columns["status"]):
-        return None
-    return TapeMapping(columns, "SEC Form ABS-EE", "days", exit_codes=ABS_EE_EXITS, day_first=False)
+
+    def present(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(named[name.casefold()] for name in names if name.casefold() in named)[:1]
+
+    for schedule in _SCHEDULES.values():
+        columns = {role: present(names) for role, names in schedule.fields.items()}
+        if present(schedule.marks) and columns["date"] and columns["status"]:
+            return TapeMapping(
+                columns,
+                schedule.name,
+                "months" if schedule.statuses else "days",
+                exit_codes=schedule.exits,
+                status_codes=schedule.statuses,
+                day_first=False,
+            )
+    return None
 
 
 def _taiwan_cards(named: dict[str, str]) -> TapeMapping | None:

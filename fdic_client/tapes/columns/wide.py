@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from estimation.errors import InputError
 from estimation.periods import is_period
@@ -31,8 +31,13 @@ def split_heading(heading: str) -> tuple[str, str] | None:
     return words(f"{heading[: numbers[0].start()]} {heading[numbers[0].end() :]}"), numbers[0][0]
 
 
-def period_columns(headings: Sequence[str]) -> Columns:
-    """The series of columns for each role, oldest first. Empty if there is none of statuses."""
+def period_columns(
+    headings: Sequence[str], holds_labels: Callable[[str], bool] = lambda heading: False
+) -> Columns:
+    """The series of columns for each role, oldest first. Empty if there is none of statuses.
+
+    A series under an unknown name is one of statuses if each of its columns ``holds_labels``.
+    """
     by_stem: dict[str, dict[str, str]] = defaultdict(dict)
     for heading in headings:
         if split := split_heading(heading):
@@ -43,6 +48,7 @@ def period_columns(headings: Sequence[str]) -> Columns:
     statuses = headed_as("status", stems) or [
         stem for stem in stems if stem in _BARE_STEMS or stem == "pay"
     ]
+    statuses = statuses or [stem for stem in stems if all(map(holds_labels, series[stem]))]
     if not statuses:
         return {}
     status = series[statuses[0]]

@@ -11,7 +11,7 @@ import glob
 import re
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -28,8 +28,10 @@ from fdic_client.tables.numbers import Mark, read_number
 from fdic_client.tables.sheets import sheet_rows, visible_sheets
 from fdic_client.tables.table import as_text, column_letters, unique_names
 from fdic_client.tables.text import sniff, text_rows
+from fdic_client.tapes.columns.mapping import NAME_DATE
+from fdic_client.tapes.files import abs_ee
 from fdic_client.tapes.files.archives import HEAD_BYTES, WORKBOOK_STARTS, PlainFile
-from fdic_client.tapes.files.header import find_headings
+from fdic_client.tapes.files.header import date_in, find_headings
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -42,11 +44,16 @@ SAMPLE_ROWS = 2_000
 SCANNED_IN_PLACE_BYTES = 2 * MEGABYTE
 
 _SAMPLE_CELLS = 200_000
+_FIRST_LINES_BYTES = 2**16
 
 
 @dataclass(eq=False, kw_only=True)
 class Part:
-    """``sample`` is the first rows, as text. ``numeric`` names columns stored as numbers."""
+    """``sample`` is the first rows, as text. ``numeric`` names columns stored as numbers.
+
+    ``length`` is about how many rows there are, or None if the sample has them all. A date in the
+    name or title is ``dated``, and is read as one more column.
+    """
 
     file: PlainFile
     name: str
@@ -54,6 +61,13 @@ class Part:
     numeric: frozenset[str] = frozenset()
     usual_decimal: Mark = "."
     notes_skipped: int = 0
+    length: int | None = None
+    dated: str | None = None
+
+    def __post_init__(self) -> None:
+        self._headings = self.columns
+        if self.dated and NAME_DATE not in self._headings:
+            self.sample = self.sample.assign(**{NAME_DATE: self.dated})
 
     @property
     def columns(self) -> list[str]:
@@ -64,8 +78,15 @@ class Part:
 
     def scan(self, database: DuckDBPyConnection, folder: Path, tidy: bool) -> str:
         """The SQL that reads the table. With ``tidy``, text is first rewritten row by row."""
-        aliases = ", ".join(map(self.column, self.columns))
-        path = _variable(database, self.file.path)
+        stored = self._scan(database, folder, tidy)
+        if self.columns == self._headings:
+            return stored
+        date = _variable(database, self.dated)
+        return f"(SELECT *, {date} AS {self.column(NAME_DATE)} FROM {stored})"
+
+    def _scan(self, database: DuckDBPyConnection, folder: Path, tidy: bool) -> str:
+        aliases = ", ".join(map(self.column, self._headings))
+        path = _path(database, self.file.path)
         return f"read_parquet({path}, hive_partitioning = false) AS part({aliases})"
 
     def where(self, heading: str, value: str) -> str | None:
@@ -84,19 +105,18 @@ class _Rows(Part):
     above: int
     ragged: bool
     delimiter: str | None = None
+    _tidied: Path | None = None
 
-    def scan(self, database: DuckDBPyConnection, folder: Path, tidy: bool) -> str:
+    def _scan(self, database: DuckDBPyConnection, folder: Path, tidy: bool) -> str:
         path, delimiter, skip = self.file.path, self.delimiter, self.above
         line_end = ""
-        if tidy or delimiter is None:
-            path, delimiter, skip = folder / uuid.uuid4().hex, ",", 0
+        if tidy or self._tidied or delimiter is None:
+            path, delimiter, skip = self._tidy(folder), ",", 0
             # Left to guess, DuckDB would go by a line break within a cell.
             line_end = r"new_line = '\r\n', "
-            with path.open("w", encoding="utf-8", newline="") as stream:
-                csv.writer(stream).writerows(self._body())
-        types = ", ".join(f"c{place}: 'VARCHAR'" for place in range(len(self.columns)))
+        types = ", ".join(f"c{place}: 'VARCHAR'" for place in range(len(self._headings)))
         return (
-            f"read_csv({_variable(database, path)}, columns = {{{types}}}, skip = {skip}, "
+            f"read_csv({_path(database, path)}, columns = {{{types}}}, skip = {skip}, "
             f"delim = chr({ord(delimiter)}), quote = '\"', escape = '\"', header = false, "
             f"{line_end}auto_detect = false, compression = 'none', hive_partitioning = false)"
         )
@@ -108,8 +128,15 @@ class _Rows(Part):
                 return f"Cell {column_letters(place)}{number} of {self.name} ({heading[:40]})"
         return None
 
+    def _tidy(self, folder: Path) -> Path:
+        if self._tidied is None:
+            self._tidied = folder / uuid.uuid4().hex
+            with self._tidied.open("w", encoding="utf-8", newline="") as stream:
+                csv.writer(stream).writerows(self._body())
+        return self._tidied
+
     def _body(self) -> Iterator[Sequence[str]]:
-        width, self.notes_skipped = len(self.columns), 0
+        width, self.notes_skipped = len(self._headings), 0
         for number, row in enumerate(islice(self.rows(), self.above, None), self.above + 1):
             if len(row) == width:
                 yield row
@@ -135,6 +162,8 @@ def parts_of(file: PlainFile) -> Iterable[Part]:
     if head.startswith(WORKBOOK_STARTS):
         require_size(size, MAX_TABLE_BYTES, file.name)
         return _sheets(file)
+    if abs_ee.is_asset_data(head):
+        return [_asset_data(file, head, size)]
     kind = file_kind(DataFile(file.name, head))
     if kind == "parquet":
         return [_parquet(file)]
@@ -143,13 +172,34 @@ def parts_of(file: PlainFile) -> Iterable[Part]:
     return [_text(file, head, size)]
 
 
+def _asset_data(file: PlainFile, head: bytes, size: int) -> Part:
+    sample = abs_ee.first_assets(head, file.name)
+    fields = list(sample.columns)
+    return _Rows(
+        file=file,
+        name=file.name,
+        sample=sample,
+        length=None if size == len(head) else len(sample) * size // len(head),
+        dated=date_in(file.name),
+        rows=lambda: abs_ee.asset_rows(file, fields),
+        above=0,
+        ragged=False,
+    )
+
+
 def _text(file: PlainFile, head: bytes, size: int) -> Part:
     start = DataFile(
         file.name, head if size == len(head) else head[: head.rfind(b"\n") + 1] or head
     )
     dialect = sniff(start)
     source = start if size == len(head) else file.path
+    first, second = [*head[:_FIRST_LINES_BYTES].splitlines(), b"", b""][:2]
+    # Strings of statuses can cut the rows more evenly than the commas do, but not the headings.
+    if dialect.delimiter.encode() not in first and first.count(b",") == second.count(b",") > 0:
+        dialect = replace(dialect, delimiter=",") if b", " not in first else dialect
     part = _headed(file, file.name, lambda: text_rows(source, dialect))
+    if part.length:
+        part.length = max(head.count(b"\n"), head.count(b"\r")) * size // len(head)
     # Editors trim the tabs at the end of a line.
     part.ragged |= dialect.delimiter == "\t"
     part.usual_decimal = "," if dialect.delimiter == ";" else "."
@@ -173,7 +223,9 @@ def _sheets(file: PlainFile) -> Iterator[Part]:
         room -= sum(map(len, rows))
         name = file.name if len(titles) == 1 else f"{file.name}, sheet '{title}'"
         try:
-            yield _headed(file, name, rows.__iter__)
+            part = _headed(file, name, rows.__iter__, title)
+            part.length = part.length and len(rows)
+            yield part
         except InputError as refusal:
             refusals.append(refusal)
     if len(refusals) == len(titles):
@@ -186,11 +238,12 @@ def _cell_text(cell: object) -> str:
     return f"{text}0" if isinstance(cell, float) and re.search(r"\.\d{3}$", text) else text
 
 
-def _headed(file: PlainFile, name: str, rows: Rows) -> _Rows:
+def _headed(file: PlainFile, name: str, rows: Rows, sheet: str = "") -> _Rows:
     head = list(islice(rows(), HEAD_ROWS))
     above, headings = find_headings(head, name)
     width = len(headings)
-    first = islice(rows(), above, above + min(SAMPLE_ROWS, _SAMPLE_CELLS // width))
+    room = min(SAMPLE_ROWS, _SAMPLE_CELLS // width)
+    first = list(islice(rows(), above, above + room))
     body = [row for row in first if len(row) == width or not _is_note(row)]
     cells = [[cell.strip() for cell in _padded(row, width)] for row in body]
     filled = [row for row in cells if sum(map(bool, row)) > 1 and row != headings]
@@ -198,8 +251,17 @@ def _headed(file: PlainFile, name: str, rows: Rows) -> _Rows:
         raise InputError(f"{name} has headings but no rows of loans below them; add the rows.")
     # Some programs leave off the empty cells at the end of every row.
     ragged = sum(len(row) < width for row in body) > len(body) / 2
-    sample = pd.DataFrame(filled, columns=headings, dtype=object)
-    return _Rows(file=file, name=name, sample=sample, rows=rows, above=above, ragged=ragged)
+    titles = (" ".join(row) for row in head[: max(above - 1, 0)])
+    return _Rows(
+        file=file,
+        name=name,
+        sample=pd.DataFrame(filled, columns=headings, dtype=object),
+        length=room if len(first) == room else None,
+        dated=date_in(sheet, file.name, *titles),
+        rows=rows,
+        above=above,
+        ragged=ragged,
+    )
 
 
 def _is_note(row: Sequence[str]) -> bool:
@@ -223,7 +285,8 @@ def _parquet(file: PlainFile) -> Part:
         with pq.ParquetFile(file.path) as stored:
             fields = list(stored.schema_arrow)
             require_within(len(fields), MAX_COLUMNS, f"columns in {file.name}", least=2)
-            require_within(stored.metadata.num_rows, MAX_TAPE_ROWS, f"rows in {file.name}")
+            length = stored.metadata.num_rows
+            require_within(length, MAX_TAPE_ROWS, f"rows in {file.name}")
             first = next(stored.iter_batches(min(SAMPLE_ROWS, _SAMPLE_CELLS // len(fields))))
             cells = [["" if v is None else as_text(v) for v in part.to_pylist()] for part in first]
     except (pa.ArrowException, OSError):
@@ -236,10 +299,21 @@ def _parquet(file: PlainFile) -> Part:
         if any(is_kind(field.type) for is_kind in kinds)
     )
     sample = pd.DataFrame(dict(zip(headings, cells, strict=True)), dtype=object)
-    return Part(file=file, name=file.name, sample=sample, numeric=frozenset(numeric))
+    return Part(
+        file=file,
+        name=file.name,
+        sample=sample,
+        numeric=frozenset(numeric),
+        length=length if length > len(sample) else None,
+        dated=date_in(file.name),
+    )
 
 
-def _variable(database: DuckDBPyConnection, path: Path) -> str:
-    name = f"path_{uuid.uuid4().hex}"
-    database.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(path.resolve()))])
+def _path(database: DuckDBPyConnection, path: Path) -> str:
+    return _variable(database, glob.escape(str(path.resolve())))
+
+
+def _variable(database: DuckDBPyConnection, text: str | None) -> str:
+    name = f"text_{uuid.uuid4().hex}"
+    database.execute(f"SET VARIABLE {name} = ?", [text])
     return f"getvariable('{name}')"

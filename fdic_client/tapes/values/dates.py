@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -20,12 +20,19 @@ class Calendar:
     """Every period of a tape, and for each date given its period's position and its own rank.
 
     Where the tape only numbers its periods, ``first_number`` is set and the dates are nominal.
+    ``months`` counts each date in months, whatever the length of a period.
     """
 
     periods: pd.PeriodIndex
     positions: np.ndarray
     ranks: np.ndarray
     first_number: int | None = None
+    months: np.ndarray = field(default_factory=lambda: np.array([], dtype=int))
+
+    def at(self, places: np.ndarray) -> "Calendar":
+        """The same calendar for a column whose cells are the dates at these places."""
+        each = {name: getattr(self, name)[places] for name in ("positions", "ranks", "months")}
+        return replace(self, **each)
 
 
 def is_date(text: str) -> bool:
@@ -34,6 +41,13 @@ def is_date(text: str) -> bool:
 
 def is_numbered(text: str) -> bool:
     return _NUMBERED.fullmatch(text) is not None
+
+
+def joining_mark(within: pd.Series) -> str:
+    """What stands between a year and this column's month or quarter, to make a date of the two."""
+    if within.str.fullmatch(r"[QH]\d").any():
+        return ""
+    return "Q" if re.match(r"q|trim|kw|kv", str(within.name), re.IGNORECASE) else "-"
 
 
 def read_calendar(
@@ -48,18 +62,20 @@ def read_calendar(
         numbers = np.array([int(match[1]) for match in numbered])
         first, frequency = int(numbers.min()), FREQUENCIES[per_year or 12]
         periods = pd.period_range(_NOMINAL_START, periods=np.ptp(numbers) + 1, freq=frequency)
-        return Calendar(periods.rename("period"), numbers - first, numbers - first, first)
+        places, months = numbers - first, numbers * (12 // (per_year or 12))
+        return Calendar(periods.rename("period"), places, places, first, months)
     spelled = _year_first(texts)
 
     def cell(position: int) -> str:
         return where(texts[position])
 
     own = parse_periods(spelled, where=cell, day_first=day_first, per_year=per_year)
-    ranks = parse_dates(spelled, where=cell, day_first=day_first).factorize(sort=True)[0]
+    days = parse_dates(spelled, where=cell, day_first=day_first)
+    ranks, months = days.factorize(sort=True)[0], np.asarray(12 * days.year + days.month)
     span = f"periods from {own.min()} to {own.max()}"
     require_within(int(np.ptp(own.asi8)) + 1, MAX_PERIODS, span)
     periods = pd.period_range(own.min(), own.max(), name="period")
-    return Calendar(periods, periods.get_indexer(own), ranks)
+    return Calendar(periods, periods.get_indexer(own), ranks, None, months)
 
 
 def _year_first(texts: Sequence[str]) -> Sequence[str]:

@@ -22,6 +22,9 @@ CORRECTIONS = (
     "tape_per_year",
     "tape_day_first",
     "tape_decimal",
+    "tape_rows",
+    "tape_history",
+    "tape_order",
 )
 _TIED_TO_TAPE = (*CORRECTIONS, "tape_weight", "pin")
 
@@ -45,8 +48,9 @@ def tape_controls(analysis: Analysis) -> None:
         "tape",
         "Your own tape",
         kind="tape",
-        help="CSV, pipe-separated, Parquet, xlsx, gzip or zip: a row per loan and month, a column "
-        "per month, or firms' EBITDA and interest by year. Files chosen together are read as one.",
+        help="CSV, pipe-separated, Parquet, xlsx, ABS-EE XML, gzip or zip: a row per loan and month, "
+        "a column or a file per month, rating actions, or firms' EBITDA and interest by year. "
+        "Files chosen together are read as one.",
         check=preview_tape,
         resets=_TIED_TO_TAPE,
         several=True,

@@ -1,7 +1,7 @@
 """The guess at a tape's columns, shown and correctable."""
 
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 
 import pandas as pd
 import streamlit as st
@@ -24,6 +24,7 @@ _HELP = {
     "date": "The period that a row reports on. Choose two columns for a year and its month.",
     "status": "Days or months past due, or a status in words. For a column per period, choose "
     "them all, oldest first.",
+    "previous": "The status one period earlier, where a row holds both ends of a move.",
     "balance": "The amount outstanding at the period's end.",
     "payment": "What was paid in the period. With the scheduled payment, it shows prepayments.",
     "scheduled": "What was due in the period.",
@@ -31,7 +32,7 @@ _HELP = {
     "ebitda": "Earnings before interest, tax, depreciation and amortisation.",
     "interest": "Interest expense over the same period, in the same unit.",
 }
-_SETTINGS: dict[str, tuple[str, dict[object, str], str]] = {
+SETTINGS: dict[str, tuple[str, dict[object, str], str]] = {
     "tape_unit": (
         "Arrears are in",
         {"auto": "As guessed", "days": "Days", "months": "Months", "labels": "Labels or grades"},
@@ -41,6 +42,24 @@ _SETTINGS: dict[str, tuple[str, dict[object, str], str]] = {
         "Length of a period",
         {None: "As the dates suggest", 12: "Month", 4: "Quarter", 1: "Year"},
         "A loan's rows within one period are duplicates, of which the latest is kept.",
+    ),
+    "tape_rows": (
+        "A row holds",
+        {
+            None: "As the dates suggest",
+            "snapshots": "For its own period",
+            "actions": "Until the loan's next row",
+        },
+        "A history of rating actions has a row only when a rating is set.",
+    ),
+    "tape_history": (
+        "A string of statuses runs",
+        {
+            None: "As the arrears suggest",
+            "oldest-first": "Oldest first",
+            "newest-first": "Newest first",
+        },
+        "For a status column with a character for each month, such as 001230.",
     ),
     "tape_day_first": (
         "01/02/2024 is",
@@ -53,7 +72,9 @@ _SETTINGS: dict[str, tuple[str, dict[object, str], str]] = {
         "Needed only where no amount in the file shows whether 1,234 is over a thousand.",
     ),
 }
-_MEANINGS = {state: tape_label(state) for state in (*LIVE_STATES, *EXITS)} | {"unknown": "Unknown"}
+MEANINGS = {state: tape_label(state) for state in (*LIVE_STATES, *EXITS)}
+MEANINGS |= {"default": "Default", "unknown": "Unknown"}
+_LOAN_SETTINGS = ("tape_unit", "tape_rows", "tape_history")
 _PER_ROW = 3
 _PREVIEW_ROWS = 8
 
@@ -68,6 +89,9 @@ def column_editor(analysis: Analysis) -> Reading | None:
     mapping = preview.guess
     with suppress(RollwatchError):
         mapping = mapping.corrected(corrections_of(analysis), list(preview.sample.columns))
+    # The count saw more of the file than its first rows, and may have chosen other columns.
+    if reading and {*chain(*reading.mapping.columns.values())} <= {*preview.sample}:
+        mapping = reading.mapping
     st.caption(as_markdown(columns_summary(reading.mapping if reading else mapping)))
     is_corrected = any(getattr(analysis, name) != default for name, default in _defaults().items())
     with st.expander("Check or correct the columns", expanded=reading is None or is_corrected):
@@ -93,13 +117,19 @@ def _defaults() -> dict[str, object]:
 def _role_pickers(analysis: Analysis, preview: Preview, mapping: TapeMapping) -> None:
     # A table that is not plainly of loans may be one of firms under unusual headings.
     roles = list(dict.fromkeys([*mapping.roles, *(FIRM_ROLES if mapping.missing else ())]))
-    fields = [field for field in _SETTINGS if field != "tape_unit" or not mapping.is_firm_table]
+    if mapping.missing and mapping.is_firm_table:
+        roles.append("status")
+    elif not (mapping.is_firm_table or mapping.is_wide or "previous" in roles):
+        roles.append("previous")
+    fields = [
+        field for field in SETTINGS if field not in _LOAN_SETTINGS or not mapping.is_firm_table
+    ]
     cells = (cell for _ in count() for cell in st.columns(_PER_ROW))
     for role in roles:
         with next(cells):
             _role_picker(analysis, role, mapping, list(preview.sample.columns))
     for field in fields:
-        label, options, help = _SETTINGS[field]
+        label, options, help = SETTINGS[field]
         with next(cells):
             widgets.select(analysis, field, label, options, help=help)
 
@@ -143,9 +173,9 @@ def _code_editor(analysis: Analysis, sample: pd.DataFrame, mapping: TapeMapping)
 
     middle.selectbox(
         "Stands for",
-        list(dict.fromkeys([*_MEANINGS, *stated.values()])),
+        list(dict.fromkeys([*MEANINGS, *stated.values()])),
         index=None,
-        format_func=lambda meaning: _MEANINGS.get(meaning, meaning),
+        format_func=lambda meaning: MEANINGS.get(meaning, meaning),
         key="tape-meaning",
         on_change=save,
         disabled=code is None,
@@ -153,5 +183,5 @@ def _code_editor(analysis: Analysis, sample: pd.DataFrame, mapping: TapeMapping)
         help="The state or exit of every row that has this code.",
     )
     if stated:
-        pairs = (f"{code} is {_MEANINGS.get(state, state)}" for code, state in stated.items())
+        pairs = (f"{code} is {MEANINGS.get(state, state)}" for code, state in stated.items())
         st.caption(as_markdown(f"Your codes: {'; '.join(pairs)}."))
