@@ -22,6 +22,7 @@ from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, Group, require_state
 from fdic_client.call_reports.names import certificate_in, closeness, name_words
 from fdic_client.categories import API_FIELDS, SUBSTITUTE_FIELDS, fields_for, require_category
+from fdic_client.web import Copy, fresh_or_kept
 
 SOURCE = "FDIC BankFind"
 # The FDIC revises past quarters as well as adding new ones.
@@ -199,24 +200,26 @@ class BankFind:
         if not self._use_copies:
             return _Fetched(fetch())
         request = hashlib.sha256(repr((settings.fdic_url(), asked)).encode()).hexdigest()[:16]
-        saved, now = cache.load(name), datetime.now(UTC)
-        is_recent = saved is not None and timedelta(0) <= now - saved.fetched < self._fresh_for
-        if saved and is_recent and (saved.request == request or settings.offline()):
-            return _Fetched(saved.records)
-        try:
+        saved = cache.load(name)
+
+        def refresh() -> Records:
             if saved:
                 # With a copy to hand, nobody should wait out the full time limit.
                 self.transport.require_reachable()
             records = fetch()
-        except SourceError:
-            if saved is None:
-                raise
-            return _stale(saved)
-        if saved and saved.records and not records:
-            return _stale(saved)
-        if records or name.startswith("mergers"):
-            cache.save(name, cache.Saved(records, now, request))
-        return _Fetched(records)
+            if saved and saved.records and not records:
+                raise SourceError("The FDIC's service no longer has records that it once sent.")
+            if records or name.startswith("mergers"):
+                cache.save(name, cache.Saved(records, datetime.now(UTC), request))
+            return records
+
+        kept = None
+        if saved:
+            kept = Copy(
+                saved.records, saved.fetched, saved.request == request or settings.offline()
+            )
+        records, stale_since = fresh_or_kept(kept, self._fresh_for, refresh)
+        return _Fetched(records, (_stale(stale_since),) if stale_since else ())
 
 
 def _readable(fetch: Callable[[], Records]) -> Records:
@@ -226,12 +229,12 @@ def _readable(fetch: Callable[[], Records]) -> Records:
     return records
 
 
-def _stale(saved: cache.Saved) -> _Fetched:
+def _stale(fetched: datetime) -> Note:
     text = (
-        f"These figures were saved on {saved.fetched:%Y-%m-%d} and could not be refreshed; the "
+        f"These figures were saved on {fetched:%Y-%m-%d} and could not be refreshed; the "
         "FDIC may have added or revised quarters since."
     )
-    return _Fetched(saved.records, (Note("stale", text),))
+    return Note("stale", text)
 
 
 def _group(key: str) -> Group:

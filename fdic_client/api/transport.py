@@ -1,23 +1,18 @@
-"""One request to BankFind: time limits, retries, and errors that never show the key."""
+"""One request to BankFind, and whether the service is there. No error shows the key."""
 
 import json
-import logging
 import math
-import re
 import threading
 import time
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import quote_plus, urlsplit
 
 from estimation.errors import SourceError
-from fdic_client import settings
+from fdic_client import settings, web
+from fdic_client.web import Query, Reply
 
-CONNECT_SECONDS = 4.0
 REPLY_SECONDS = 45.0
 PROBE_SECONDS = 2.0
-# A wait longer than this is reported instead of sat through.
-LONGEST_WAIT = 30.0
 # After a failure, requests fail at once for this long, so that no page waits for each in turn.
 REST_SECONDS = 15.0
 # After an answer, the service is taken to be there for this long, with no probe.
@@ -25,10 +20,7 @@ TRUSTED_SECONDS = 60.0
 PAUSES = (0.3, 1.0, 2.0)
 MAX_REPLY_BYTES = 200_000_000
 
-_KEY_IN_ADDRESS = re.compile(r"api_key=[^&\s'\")]*")
 _LATER = "try again in a few minutes, or open a file"
-
-Query = Mapping[str, str | int]
 
 
 class Page(NamedTuple):
@@ -39,40 +31,20 @@ class Page(NamedTuple):
     build: str
 
 
-class _Reply(NamedTuple):
-    status: int
-    headers: Mapping[str, str]
-    body: bytes
-
-
-class _HideKey(logging.Filter):
-    """urllib3 logs whole addresses, and the API documents its key only as a query parameter."""
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        message = record.getMessage()
-        if "api_key=" in message:
-            record.msg, record.args = _KEY_IN_ADDRESS.sub("api_key=hidden", message), None
-        return True
-
-
-for _name in ("connectionpool", "connection", "poolmanager", "util.retry"):
-    logging.getLogger(f"urllib3.{_name}").addFilter(_HideKey())
-
-
 class Transport:
     """Shared by all of a server's visitors, so that one Retry-After holds back every one."""
 
     def __init__(self) -> None:
         # Why the service last failed, until it next answers.
         self.trouble: str | None = None
-        self._not_before = 0.0
+        self._pace = web.Pace()
         self._failed_at = self._answered_at = -math.inf
 
     def get(self, endpoint: str, query: Query) -> Page:
         """One page, retried while the service is busy or has a passing fault."""
         self._require_usable()
         try:
-            reply = self._send_patiently(endpoint, query)
+            reply = self._send(endpoint, query, PAUSES)
             if reply.status not in (400, 404, 414):
                 return self._accept(reply)
         except SourceError as error:
@@ -86,14 +58,18 @@ class Transport:
         self._require_usable()
         if time.monotonic() - self._answered_at < TRUSTED_SECONDS:
             return
-        self._require_turn_within(PROBE_SECONDS)
+        try:
+            self._pace.require_turn_within(PROBE_SECONDS)
+        except web.PauseError as pause:
+            self.trouble = str(_no_reply(pause))
+            raise SourceError(self.trouble) from None
         # No socket time-out covers the lookup of a host's name, so the limit is on a thread. It
         # runs on: a service that is merely slow is then trusted at the next try.
         probe = threading.Thread(target=self._probe, daemon=True)
         probe.start()
         probe.join(PROBE_SECONDS)
         if probe.is_alive():
-            self._fail(_unreachable("does not answer"))
+            self._fail(_no_reply(web.NoReplyError(web.NO_ANSWER)))
         self._require_usable()
 
     def _probe(self) -> None:
@@ -106,7 +82,7 @@ class Transport:
             if self._answered_at <= answered_before:
                 self._fail(error)
 
-    def _accept(self, reply: _Reply) -> Page:
+    def _accept(self, reply: Reply) -> Page:
         page = _page(reply)
         self.trouble, self._failed_at, self._answered_at = None, -math.inf, time.monotonic()
         return page
@@ -123,69 +99,24 @@ class Transport:
         if time.monotonic() - self._failed_at < REST_SECONDS:
             raise SourceError(self.trouble)
 
-    def _send_patiently(self, endpoint: str, query: Query) -> _Reply:
-        for pause in PAUSES:
-            reply = self._send(endpoint, query)
-            if reply.status != 429 and reply.status < 500:
-                return reply
-            self._not_before = max(self._not_before, time.monotonic() + pause)
-        return self._send(endpoint, query)
-
-    def _require_turn_within(self, seconds: float) -> None:
-        wait = self._not_before - time.monotonic()
-        if wait > seconds:
-            error = SourceError(
-                f"The FDIC's service asks for a pause of {wait:,.0f} seconds between requests; "
-                "try again after that, or open a file."
-            )
-            self.trouble = str(error)
-            raise error
-
-    def _send(self, endpoint: str, query: Query) -> _Reply:
-        self._require_turn_within(LONGEST_WAIT)
-        time.sleep(max(self._not_before - time.monotonic(), 0))
-        reply = _exchange(f"{settings.fdic_url()}/{endpoint}", query, REPLY_SECONDS)
-        self._not_before = max(self._not_before, time.monotonic() + _pause_asked(reply))
-        return reply
+    def _send(self, endpoint: str, query: Query, pauses: tuple[float, ...] = ()) -> Reply:
+        key, address = settings.api_key(), f"{settings.fdic_url()}/{endpoint}"
+        query = {**query, **({"api_key": key} if key else {})}
+        patience = web.Patience(pauses, REPLY_SECONDS, MAX_REPLY_BYTES)
+        try:
+            return web.fetch(address, query, patience, self._pace)
+        except web.NoReplyError as error:
+            refusal = _no_reply(error)
+        raise refusal
 
 
-def _exchange(address: str, query: Query, seconds: float) -> _Reply:
-    import requests
-    from urllib3.exceptions import HTTPError, ReadTimeoutError
-
-    key = settings.api_key()
-    parameters = {**query, **({"api_key": key} if key else {})}
-    deadline, body = time.monotonic() + seconds, bytearray()
-    limits = (CONNECT_SECONDS, seconds)
-    try:
-        with requests.get(address, parameters, timeout=limits, stream=True) as response:
-            # read1 returns what has arrived, so a reply that trickles in still meets the deadline.
-            while chunk := response.raw.read1(1 << 16, decode_content=True):
-                body += chunk
-                if time.monotonic() > deadline:
-                    raise requests.Timeout
-                if len(body) > MAX_REPLY_BYTES:
-                    raise requests.exceptions.ContentDecodingError
-            return _Reply(response.status_code, response.headers, bytes(body))
-    except (requests.Timeout, ReadTimeoutError):
-        cause = "does not answer"
-    except requests.exceptions.SSLError:
-        cause = "has a certificate that this machine does not trust"
-    except requests.ConnectionError:
-        cause = "cannot be reached"
-    except ValueError:
-        cause = ""
-    except (requests.RequestException, HTTPError):
-        cause = "sent a broken reply"
-    # Raised out here because the library's error holds the address, and so the key.
-    if not cause:
-        raise SourceError("ROLLWATCH_FDIC_URL is not a web address; correct it or unset it.")
-    raise _unreachable(cause)
-
-
-def _unreachable(cause: str) -> SourceError:
+def _no_reply(error: web.NoReplyError) -> SourceError:
+    if isinstance(error, web.PauseError):
+        return SourceError(f"The FDIC's service {error}; try again after that, or open a file.")
+    if str(error) == web.NO_ADDRESS:
+        return SourceError("ROLLWATCH_FDIC_URL is not a web address; correct it or unset it.")
     return SourceError(
-        f"The FDIC's service at {service_host()} {cause}; check the network connection, or open "
+        f"The FDIC's service at {service_host()} {error}; check the network connection, or open "
         "a file."
     )
 
@@ -198,18 +129,7 @@ def service_host() -> str:
         return "ROLLWATCH_FDIC_URL"
 
 
-def _pause_asked(reply: _Reply) -> float:
-    from urllib3.exceptions import InvalidHeader
-    from urllib3.util import Retry
-
-    try:
-        return Retry().parse_retry_after(reply.headers["Retry-After"])
-    except (KeyError, InvalidHeader):
-        # The allowance of requests appears to be renewed each second.
-        return float(reply.headers.get("x-ratelimit-remaining") == "0")
-
-
-def _page(reply: _Reply) -> Page:
+def _page(reply: Reply) -> Page:
     if reply.status != 200:
         raise _refusal(reply)
     try:
@@ -225,7 +145,7 @@ def _page(reply: _Reply) -> Page:
     )
 
 
-def _refusal(reply: _Reply) -> SourceError:
+def _refusal(reply: Reply) -> SourceError:
     status = reply.status
     if status == 429:
         problem = f"is limiting requests (HTTP 429); {_LATER}"
@@ -241,12 +161,12 @@ def _refusal(reply: _Reply) -> SourceError:
     return SourceError(f"The FDIC's service {problem}.")
 
 
-def _reason(reply: _Reply) -> str:
+def _reason(reply: Reply) -> str:
     try:
         detail = str(json.loads(reply.body)["errors"][0]["detail"])
     except (ValueError, LookupError, TypeError):
         return ""
     if key := settings.api_key():
-        detail = _KEY_IN_ADDRESS.sub("api_key=hidden", detail)
+        detail = web.without_key(detail)
         detail = detail.replace(key, "hidden").replace(quote_plus(key), "hidden")
     return f": {' '.join(detail.split())[:120].rstrip('.')}"

@@ -7,11 +7,12 @@ import os
 import re
 import time
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 
 from estimation.errors import InputError, SourceError
-from fdic_client import settings
+from fdic_client import settings, web
 from fdic_client.macro.reading import joined, read_macro
 from fdic_client.store import write_atomically
 from fdic_client.tables import DataFile
@@ -20,10 +21,11 @@ DEFAULT_FRED_URL = "https://fred.stlouisfed.org"
 USUAL_SERIES = ("GDPC1", "UNRATE", "USSTHPI", "BOGZ1FL075035503Q")
 SERIES_ID = r"[A-Za-z0-9_]{1,40}"
 
-_FRESH_SECONDS = 24 * 3600
-_TIMEOUTS = (4, 20)
+_FRESH_FOR = timedelta(days=1)
+_PAUSES = (0.0, 0.6)
+_REPLY_SECONDS = 20
 _MAX_BYTES = 10_000_000
-_PAUSE_SECONDS = 60
+_REST_SECONDS = 60
 # A page reruns at every click, and must not wait out a time-out each time.
 _unreachable_until: dict[str, float] = {}
 
@@ -39,19 +41,16 @@ def fetch_series(series_id: str) -> pd.DataFrame:
     path = settings.home() / "fred" / "v1" / f"{series_id}.csv"
     kept = None
     with suppress(OSError, InputError):
-        age, kept = time.time() - path.stat().st_mtime, read_macro(path)
-        if age < _FRESH_SECONDS:
-            return kept
-    try:
+        kept = web.Copy(read_macro(path), datetime.fromtimestamp(path.stat().st_mtime, UTC))
+
+    def refresh() -> pd.DataFrame:
         content = _download(series_id)
         table = _read(series_id, content)
-    except (SourceError, InputError):
-        if kept is None:
-            raise
-        return kept
-    with suppress(SourceError):
-        write_atomically(path, content)
-    return table
+        with suppress(SourceError):
+            write_atomically(path, content)
+        return table
+
+    return web.fresh_or_kept(kept, _FRESH_FOR, refresh)[0]
 
 
 def download_series(series_id: str) -> pd.DataFrame:
@@ -91,40 +90,17 @@ def _download(series_id: str) -> bytes:
     url = fred_url()
     if time.monotonic() < _unreachable_until.get(url, 0):
         raise unreachable
-
-    import requests
-    from urllib3.util import Retry
-
-    retry = Retry(
-        total=2,
-        connect=0,
-        read=0,
-        backoff_factor=0.3,
-        status_forcelist=(429, 500, 502, 503, 504),
-        respect_retry_after_header=False,
-    )
+    patience = web.Patience(_PAUSES, _REPLY_SECONDS, _MAX_BYTES, follows_redirects=False)
     try:
-        with requests.Session() as session:
-            session.mount(url, requests.adapters.HTTPAdapter(max_retries=retry))
-            reply = session.get(
-                f"{url}/graph/fredgraph.csv",
-                params={"id": series_id},
-                timeout=_TIMEOUTS,
-                stream=True,
-                allow_redirects=False,
-            )
-            if reply.status_code in (400, 404):
-                raise SourceError(f"FRED has no series '{series_id}'; check its id.")
-            if reply.status_code != 200:
-                raise requests.HTTPError
-            content = b""
-            for chunk in reply.iter_content(1 << 20):
-                content += chunk
-                if len(content) > _MAX_BYTES:
-                    raise SourceError(f"FRED's series {series_id} is too large; {instead}.")
-            if content.lstrip().startswith(b"<"):
-                raise requests.HTTPError
-            return content
-    except requests.RequestException:
-        _unreachable_until[url] = time.monotonic() + _PAUSE_SECONDS
-        raise unreachable from None
+        status, body = web.fetch(
+            f"{url}/graph/fredgraph.csv", {"id": series_id}, patience, web.Pace()
+        )
+        if status in (400, 404):
+            raise SourceError(f"FRED has no series '{series_id}'; check its id.")
+        if status == 200 and not body.lstrip().startswith(b"<"):
+            return body
+    except web.NoReplyError as error:
+        if str(error) == web.TOO_LARGE:
+            raise SourceError(f"FRED's series {series_id} is too large; {instead}.") from None
+    _unreachable_until[url] = time.monotonic() + _REST_SECONDS
+    raise unreachable

@@ -149,3 +149,8 @@ def test_the_key_is_in_no_error(client, service, monkeypatch, fault):
         ask(client)
     assert caught.value.__context__ is None
     assert "s3cret" not in "".join(traceback.format_exception(caught.value))
+
+
+def test_a_refusal_that_trickles_in_is_not_waited_for(client, service):
+    service.script = [Reply(503, b"x" * 1000, drip=1)]
+    assert ask(client).total == 5
