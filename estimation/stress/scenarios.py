@@ -26,6 +26,14 @@ CRISIS = pd.period_range("2007Q4", "2010Q4", freq="Q")
 
 # An index that moves by more than this factor in one quarter is another index.
 _LARGEST_JUMP = 2.0
+# The same for the Federal Reserve's scenarios, whose sharpest quarters are far gentler.
+_LARGEST_SUPERVISORY_JUMP = 1.3
+# Levels this close are one index, rounded or revised.
+_SAME_BASE = 0.005
+# Figures below this are more likely rates of change than an index.
+_LEAST_INDEX = 20.0
+# Keys in a scenario's ``attrs``.
+_OPENINGS, _REBASING = "openings", "rebasing"
 _LEAST_UNEMPLOYMENT = 1.0
 # Quarter: value. Our own round figures: points of unemployment and % of prices from today.
 _SEVERE_RECESSION: dict[str, dict[int, float]] = {
@@ -57,10 +65,62 @@ def follows(scenario: pd.DataFrame, history: pd.DataFrame) -> bool:
     return today + 1 in scenario.index and not ((repeated - known).abs() > 0.051).any(axis=None)
 
 
+def is_supervisory(table: pd.DataFrame) -> bool:
+    """Whether a table has the Federal Reserve's set of variables, by two that others lack."""
+    return {"share_price_index", "volatility_index"} <= set(table.columns)
+
+
+def on_own_base(scenario: pd.DataFrame, before: pd.Series | None = None) -> pd.DataFrame:
+    """A scenario marked as one whose indices need not be on its history's base, as a file's is.
+
+    ``before`` holds its levels in the quarter before its first, where they are known. The first
+    figures are recorded with them, so that the mark lapses once a column is scaled or edited.
+    """
+    known = {} if before is None else before.dropna().to_dict()
+    firsts = scenario.iloc[0].filter(SCENARIO_VARIABLES).dropna().to_dict()
+    marked = scenario.copy()
+    marked.attrs[_OPENINGS] = {name: [known.get(name), first] for name, first in firsts.items()}
+    return marked
+
+
+def levels_before(scenario: pd.DataFrame) -> pd.Series:
+    """Its indices a quarter before it starts, if its first quarter moves as its second does."""
+    indices = scenario[list(filter(_is_index, scenario))]
+    return indices.iloc[0] ** 2 / indices.iloc[1]
+
+
+def rebased(scenario: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    """A scenario ``on_own_base``, with each index scaled to the history's. Its changes are kept."""
+    ends, scaled_to_fit, traced = history.reindex([scenario.index[0] - 1]).iloc[0], {}, []
+    jump = _LARGEST_SUPERVISORY_JUMP if is_supervisory(scenario) else _LARGEST_JUMP
+    for name, before in _openings(scenario).items():
+        level, first = ends.get(name, np.nan), scenario[name].iloc[0]
+        if not (_is_index(name) and level > 0):
+            continue
+        if np.isnan(before) and first >= _LEAST_INDEX and not 1 / jump < first / level < jump:
+            before = levels_before(scenario)[name] if len(scenario) > 1 else np.nan
+            traced.append(f"'{variable(name).label}'")
+        if before > 0 and abs(level / before - 1) > _SAME_BASE:
+            scaled_to_fit[name] = scenario[name] * level / before
+    scenario = scenario.assign(**scaled_to_fit)
+    if traced:
+        scenario.attrs[_REBASING] = (
+            f"The scenario has another base than the history for {' and '.join(traced)}, and was "
+            "rebased as if its first quarter moved as its second does; to be exact, add the "
+            "quarter before its first to its file, in a row whose 'Scenario Name' is 'Actual'."
+        )
+    return scenario
+
+
+def rebasing_caution(scenario: pd.DataFrame) -> str | None:
+    """What had to be assumed to put this scenario on its history's base, if anything."""
+    return scenario.attrs.get(_REBASING)
+
+
 def checked(
     scenario: pd.DataFrame, history: pd.DataFrame, variables: Sequence[str], name: str = "scenario"
 ) -> pd.DataFrame:
-    """The scenario's ``variables``, or a refusal if it cannot follow ``history``."""
+    """The scenario's ``variables`` on the base of ``history``, or a refusal if it cannot follow."""
     today, start = history.index[-1], scenario.index[0]
     if scenario.index[-1] <= today and start <= history.index[0]:
         raise InputError(
@@ -73,7 +133,7 @@ def checked(
             f"The {name} starts in {start}, but the book ends in {today}, so it must start in "
             f"{today + 1}; {earlier}move the {name} to the book's end, or choose another."
         )
-    scenario = scenario.loc[today + 1 :]
+    scenario = rebased(scenario, history).loc[today + 1 :]
     if len(scenario) < TEST_QUARTERS:
         raise InputError(
             f"The {name} runs from {span(scenario)}, but the test needs {TEST_QUARTERS} quarters; "
@@ -105,14 +165,17 @@ def moved(scenario: pd.DataFrame, history: pd.DataFrame, today: pd.Period) -> pd
     """The same changes, starting after ``today``. ``history`` must also reach the scenario."""
     eve = scenario.index[0] - 1
     shared = [name for name in SCENARIO_VARIABLES if name in scenario and name in history]
-    ends = history.reindex([eve, today])[shared]
+    scenario, ends = rebased(scenario, history), history.reindex([eve, today])[shared]
+    # Where the history stops short of the scenario, the scenario may know its own start.
+    ends.iloc[0] = ends.iloc[0].fillna(pd.Series(_openings(scenario), dtype=float))
     if len(unknown := ends.columns[ends.iloc[0].isna() & ends.iloc[1].notna()]):
         raise InputError(
             f"The scenario starts in {eve + 1} but the book ends in {today}, and it cannot be "
             f"moved because the history has no '{variable(unknown[0]).label}' for {eve} to measure "
             "its changes from; use the history that goes with it."
         )
-    return from_changes(changes(scenario[shared], ends.iloc[0]), ends.iloc[1], today)
+    path = from_changes(changes(scenario[shared], ends.iloc[0]), ends.iloc[1], today)
+    return _with_caution_of(scenario, path)
 
 
 def changes(scenario: pd.DataFrame, start: pd.Series) -> pd.DataFrame:
@@ -154,7 +217,7 @@ def scaled(scenario: pd.DataFrame, baseline: pd.DataFrame, severity: float) -> p
         )
         for name, path in scenario.items()
     }
-    return pd.DataFrame(columns).dropna()
+    return _with_caution_of(scenario, pd.DataFrame(columns).dropna())
 
 
 def edited(
@@ -206,6 +269,20 @@ def crisis_replay(history: pd.DataFrame, today: pd.Period) -> pd.DataFrame:
             "replayed; choose a longer history or another scenario."
         )
     return moved(crisis, history, today)
+
+
+def _openings(scenario: pd.DataFrame) -> dict[str, float]:
+    """For each column that is as it was marked, its level before the first quarter, or NaN."""
+    return {
+        name: np.nan if before is None else before
+        for name, (before, first) in scenario.attrs.get(_OPENINGS, {}).items()
+        if name in scenario and scenario[name].iloc[0] == first
+    }
+
+
+def _with_caution_of(original: pd.DataFrame, derived: pd.DataFrame) -> pd.DataFrame:
+    derived.attrs = {key: note for key, note in original.attrs.items() if key == _REBASING}
+    return derived
 
 
 def _is_index(name: object) -> bool:

@@ -75,6 +75,9 @@ class PanelSource(Source):
         return self._filings(chosen).table if isinstance(chosen, int) else self._members(chosen)
 
     def filings(self, cert: int) -> Filings | None:
+        # After a search it is known who is listed, and the figures need not be loaded in vain.
+        if "_directory" in vars(self) and not self.lists(cert):
+            return None
         table, doubts = self._loaded()
         first, end = np.searchsorted(table["CERT"].to_numpy(), [cert, cert + 1])
         rows = table.iloc[first:end].reset_index(drop=True)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 
@@ -10,19 +12,23 @@ from estimation.macro.variables import UNEMPLOYMENT, require_plausible, variable
 from estimation.periods import is_period
 from fdic_client.macro.headings import variable_names
 from fdic_client.macro.quarters import on_every_quarter, to_quarters
-from fdic_client.tables import Source, Table, read_table
+from fdic_client.tables import DataFile, Source, Table, read_table
 
 MAX_SERIES = 200
 DATE_HEADINGS = ("date", "observation date", "period", "quarter", "month", "year", "time")
 SCENARIO_HEADINGS = ("scenario name", "scenario")
 _ACTUAL = re.compile(r"actual|histor|^$", re.IGNORECASE)
+_SUMMARY = (
+    r"(?i)\W*(grand |sub-?)?(totals?|sum|averages?|avg|mean|median|min(imum)?|max(imum)?|peak|"
+    r"trough|change|cumulative)\b.*"
+)
 # No economy's unemployment or growth stays below this many percent, or reaches this fraction.
 _LARGEST_FRACTION = 0.4
 
 
 def read_macro(source: Source) -> pd.DataFrame:
     """A history: a row per quarter, a column per series, and rates in percent."""
-    table = read_table(source).periods_down()
+    table = _dated_rows(source)
     names = _scenario_names(table)
     actual = names.str.contains(_ACTUAL)
     if not actual.any():
@@ -34,8 +40,46 @@ def read_macro(source: Source) -> pd.DataFrame:
 
 
 def read_scenario(source: Source) -> pd.DataFrame:
-    """A scenario, laid out as a history is. Rows marked as actual figures are left out."""
+    """A scenario, laid out as a history is. Rows marked as actual figures are left out.
+
+    It remembers the levels from which it sets out, so that it can follow a history whose indices
+    have another base: those of its actual rows, or of the Federal Reserve's files beside it.
+    """
+    # Imported here because listing the data folder needs this module, and not the stress test.
+    from estimation.stress.scenarios import on_own_base
+    from fdic_client.macro.openings import published_levels
+
+    scenario, actual = _scenario_and_actual_rows(source)
+    before = None
+    if actual is not None:
+        with suppress(InputError, KeyError):
+            before = _by_quarter(actual).loc[scenario.index[0] - 1]
+    if before is None and not isinstance(source, DataFile):
+        before = published_levels(
+            scenario, Path(source), read_macro, lambda path: _scenario_and_actual_rows(path)[0]
+        )
+    return on_own_base(scenario, before)
+
+
+def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Several histories side by side. Of two series with one name, the first is kept whole."""
+    together = pd.concat(list(tables), axis=1)
+    return with_derived(on_every_quarter(together.loc[:, ~together.columns.duplicated()]))
+
+
+def _dated_rows(source: Source) -> Table:
+    """The table without its rows of totals, averages and the like."""
     table = read_table(source).periods_down()
+    labels = [table.texts(column) for column in table.columns[:2]]
+    sums_up = [texts.str.fullmatch(_SUMMARY) & ~texts.duplicated(keep=False) for texts in labels]
+    is_summary = pd.concat(sums_up, axis=1).any(axis=1).to_numpy(copy=True)
+    for row in is_summary.nonzero()[0]:
+        is_summary[row] = not any(is_period(texts[row]) for texts in labels)
+    return table if is_summary.all() else table.select(~is_summary)
+
+
+def _scenario_and_actual_rows(source: Source) -> tuple[pd.DataFrame, Table | None]:
+    table = _dated_rows(source)
     names = _scenario_names(table)
     ahead = ~names.str.contains(_ACTUAL)
     if names[ahead].nunique() > 1:
@@ -43,13 +87,9 @@ def read_scenario(source: Source) -> pd.DataFrame:
             f"{table.name} holds several scenarios ({', '.join(names[ahead].unique()[:4])}); keep "
             "one in each file."
         )
-    return _by_quarter(table.select(ahead) if ahead.any() else table)
-
-
-def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Several histories side by side. Of two series with one name, the first is kept whole."""
-    together = pd.concat(list(tables), axis=1)
-    return with_derived(on_every_quarter(together.loc[:, ~together.columns.duplicated()]))
+    if ahead.all() or not ahead.any():
+        return _by_quarter(table), None
+    return _by_quarter(table.select(ahead)), table.select(~ahead)
 
 
 def _scenario_names(table: Table) -> pd.Series:

@@ -51,14 +51,14 @@ def test_every_bank_and_total_comes_once(folder):
 def test_namesakes_are_told_apart_by_place_size_and_years(tmp_path):
     banks = [
         reports(cert=1, NAME="FIRST STATE BANK", CITY="MCALLEN", STALP="TX", ASSET=2_345_678),
-        reports(cert=2, NAME="FIRST STATE BANK", STALP="NE", quarters=6),
+        reports(cert=2, NAME="FIRST STATE BANK", STALP="NE", quarters=6, start="2019Q3"),
     ]
     pd.concat(banks).to_csv(tmp_path / "banks.csv")
     entries = Catalog(tmp_path).search("first state")
     assert [entry.label for entry in entries] == ["First State Bank"] * 2
     assert [entry.detail for entry in entries] == [
         "McAllen, TX · assets $2.35bn · certificate 1 · 2020",
-        "NE · loans $1m · certificate 2 · 2020-2021",
+        "NE · loans $1m · certificate 2 · 2019-2020",
     ]
 
 
