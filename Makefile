@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The tests start many servers, which should share what the first one compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run setup test lint bench validate browser
+.PHONY: run setup test lint lowest bench validate browser
 
 run: setup
 	$(BIN)/rollwatch $(if $(DATA),--data "$(DATA)") $(if $(PORT),--port $(PORT))
@@ -20,6 +20,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# In an environment of its own, with each ">=" of requirements.txt read as "==".
+lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	sed 's/>=/==/' requirements.txt > .venv/lowest/requirements.txt
+	.venv/lowest/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--prefer-binary --requirement .venv/lowest/requirements.txt pytest hypothesis
+	.venv/lowest/bin/python -m pytest -q tests/test_smoke.py
 
 bench: .venv/installed-dev .venv/installed-bench browser
 	$(BIN)/python -m benchmarks.speed $(ONLY)
