@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.measure import Result
 from benchmarks.speed.estimators import industry
 from estimation import Portfolio, bayes
-from estimation.bayes.mixing import Sample, diagnosed
+from estimation.bayes.mixing import PosteriorSample, diagnosed
 from estimation.shares.transitions import jones_model
 
 CHAINS, WARM_UP, DRAWS = 4, 1_000, 1_000
@@ -80,7 +80,7 @@ def _compiled_nuts(book: Portfolio, is_dense: bool) -> Callable[[int], np.ndarra
     )
 
 
-def _require_same_posterior(ours: bayes.BayesEstimate, theirs: Sample) -> None:
+def _require_same_posterior(ours: bayes.BayesEstimate, theirs: PosteriorSample) -> None:
     free = ours.free.to_numpy()
     gaps = ours.matrix.to_numpy()[free] - theirs.cells.mean(axis=(0, 1))
     precision = 1 / ours.effective_draws.to_numpy()[free] + 1 / theirs.effective_draws

@@ -14,7 +14,7 @@ _USUAL_HISTORY = {12: 48, 4: 39, 2: 20, 1: 10}
 
 
 def horizons(book: Portfolio) -> tuple[int, ...]:
-    """One period, one year and two years, in periods."""
+    """How far ahead ``book`` is forecast: one period, one year and two years, in periods."""
     return tuple(sorted({1, book.periods_per_year, 2 * book.periods_per_year}))
 
 
@@ -23,7 +23,8 @@ def origins(
 ) -> NDArray[np.intp]:
     """Positions of the periods to forecast from, thinned evenly to at most ``max_origins``.
 
-    By default they start after about ten years of quarters, or a third of a shorter book.
+    They start at ``first_origin``, or by default after about ten years of quarters, or a third of
+    a shorter ``book``. Each has loans, enough history before it, and an outcome after it.
     """
     year, known = book.periods_per_year, np.cumsum(book.usable)
     least = _LEAST_HISTORY[year]

@@ -76,7 +76,10 @@ def backtest(
 ) -> Backtest:
     """What ``estimate(book.between(None, origin), method, **options)`` forecast at each origin.
 
-    ``progress`` is told how many origins are done, and how many there are.
+    ``first_origin`` and ``max_origins`` choose the dates, as in ``origins``. Without ``bands``
+    there are point forecasts alone, which is quicker. ``progress`` is told how many origins are
+    done, and how many there are. Returns a ``Backtest``, whose tests are those of Diebold and
+    Mariano (1995).
     """
     estimator = method_for(book, method, options)
     positions, ahead = origins(book, first_origin, max_origins), horizons(book)
@@ -104,7 +107,10 @@ def backtest(
 
 
 def compare(backtests: Iterable[Backtest]) -> pd.DataFrame:
-    """Scores by ``method``, ``rate`` and ``horizon``, on the origins at which none failed."""
+    """Scores by ``method``, ``rate`` and ``horizon``, on the origins at which none failed.
+
+    ``backtests`` are of one book; the columns are those of ``Backtest.scores``.
+    """
     results = list(backtests)
     shared = set.intersection(*(set(result.forecasts["origin"]) for result in results))
     if not shared:

@@ -8,7 +8,12 @@ import numpy as np
 import pandas as pd
 
 from estimation.bayes.integration import integrate, is_separable
-from estimation.bayes.mixing import LEAST_EFFECTIVE_DRAWS, MAX_R_HAT, Sample, sample_until_mixed
+from estimation.bayes.mixing import (
+    LEAST_EFFECTIVE_DRAWS,
+    MAX_R_HAT,
+    PosteriorSample,
+    sample_until_mixed,
+)
 from estimation.bayes.posterior import posterior_density, prior_counts
 from estimation.errors import EstimationError, InputError
 from estimation.portfolio import Portfolio
@@ -28,11 +33,11 @@ _BUDGETS = {"auto": 1_000_000, "integration": 30_000_000}
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BayesEstimate(ShareEstimate):
-    """The posterior mean, with the draws behind it.
+    """The mean of Christodoulakis's posterior, with the draws behind it.
 
     ``acceptance_rate`` is that of Monte Carlo integration, or None where it was not tried.
-    ``r_hat`` is NaN for its draws, which are independent. ``concentration`` holds the Dirichlet
-    prior's parameters; ones are the flat prior.
+    ``r_hat`` and ``effective_draws`` are by cell; R-hat is NaN for integration's draws, which are
+    independent. ``concentration`` holds the Dirichlet prior's parameters; ones are the flat prior.
     """
 
     sample: Array
@@ -70,6 +75,10 @@ def fit(
     The prior is flat, except that a row with ``prior_rates`` is Dirichlet with its mode there and
     the weight of ``prior_strength`` observed loans. ``auto`` uses Monte Carlo integration where
     that accepts enough draws, and Markov chains otherwise; both sample the same posterior.
+    ``absorbing`` states and ``impossible`` (from, to) moves restrict the matrix. The
+    ``growth_adjustment`` (Jones, A17), which the paper lacks, takes new lending out of the best
+    state. Returns a ``BayesEstimate`` with ``draws`` matrices, drawn with ``seed``. Source:
+    Christodoulakis, with rows and not columns summing to one.
     """
     require_sampling(seed, draws)
     if sampler not in ("auto", *SAMPLERS):
@@ -119,13 +128,17 @@ def fit(
 
 def _sample(
     density: Density, sampler: str, draws: int, rng: np.random.Generator
-) -> tuple[str, Sample, float | None]:
+) -> tuple[str, PosteriorSample, float | None]:
     acceptance = None
     if sampler != "mcmc" and is_separable(density):
         cells, acceptance = integrate(density, draws, _BUDGETS[sampler], rng)
         if len(cells) == draws:
             each = np.ones(cells.shape[1])
-            return "integration", Sample(cells[:, None], each * np.nan, each * draws), acceptance
+            return (
+                "integration",
+                PosteriorSample(cells[:, None], each * np.nan, each * draws),
+                acceptance,
+            )
     if sampler == "integration":
         reason = (
             "needs every state to be able to reach the last one in a single move"
@@ -139,7 +152,7 @@ def _sample(
     return "mcmc", sample_until_mixed(density, draws, rng), acceptance
 
 
-def _unmixed(sample: Sample) -> str:
+def _unmixed(sample: PosteriorSample) -> str:
     return (
         f"The sampler's chains do not yet agree (R-hat {sample.r_hat.max():.3f}, wanted at most "
         f"{MAX_R_HAT}; {sample.effective_draws.min():,.0f} effective draws, wanted "

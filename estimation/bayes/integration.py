@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import xlogy
 
+from estimation.progress import checkpoint
 from estimation.result import Array
 from estimation.shares.sampling import Density
 
@@ -25,6 +26,7 @@ def integrate(
     largest = max(_VALUES_AT_ONCE // len(density.rows), 1)
     kept, count, proposed, batch = [], 0, 0, min(PILOT, largest)
     while count < draws and proposed < budget:
+        checkpoint()
         kept.append(_accepted(density, batch, rng))
         count, proposed, batch = count + len(kept[-1]), proposed + batch, largest
         if (count + 2 * np.sqrt(count) + 3) / proposed * budget < draws:

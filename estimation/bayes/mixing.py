@@ -4,19 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimation.bayes.diagnostics import diagnostics
 from estimation.result import Array
-from estimation.shares.sampling import CHAINS, Chains, Density
+from estimation.shares.column_pairs import PairedChains, chains_for
+from estimation.shares.sampling import Density
 
 MAX_R_HAT = 1.01
 LEAST_EFFECTIVE_DRAWS = 400
 LEAST_SWEEPS = 250
 # Lines drawn along, per chain: a few seconds' work.
 _MAX_STEPS = 60_000
-_THINNING = (1, 2, 4, 8, 16)
+# Paired chains take many more steps, each far cheaper than a line through every cell.
+_PAIRED_ALLOWANCE = 5
+_MAX_THINNING = 64
+# A run with a larger R-hat than this has not yet found the posterior.
+_WARMING_UP = 1.05
+# The cells that are diagnosed while a run is extended; all are, before it ends.
+_WATCHED = 16
 
 
 @dataclass(frozen=True)
-class Sample:
+class PosteriorSample:
     """Draws (sweep, chain, cell), with each cell's rank-normalised R-hat and bulk ESS."""
 
     cells: Array
@@ -29,22 +37,36 @@ class Sample:
         return bool(enough and self.r_hat.max() <= MAX_R_HAT)
 
 
-def diagnosed(cells: Array) -> Sample:
-    from arviz_stats.base import array_stats
-
-    axes = {"chain_axis": 1, "draw_axis": 0}
-    return Sample(cells, array_stats.rhat(cells, **axes), array_stats.ess(cells, **axes))
+Sample = PosteriorSample
 
 
-def sample_until_mixed(density: Density, draws: int, rng: np.random.Generator) -> Sample:
-    """At least ``draws`` draws. A run that has not mixed becomes more warm-up for a longer one."""
-    chains = Chains(density, rng)
-    kept = max(LEAST_SWEEPS, -(-draws // CHAINS))
-    sample, steps = diagnosed(chains.run(kept)), 0
-    for every in _THINNING:
-        steps += every * kept * len(chains.lines)
-        if sample.mixed or steps > _MAX_STEPS:
-            break
-        chains.learn_lines(sample.cells[kept // 2 :])
-        sample = diagnosed(chains.run(kept, every))
+def diagnosed(cells: Array) -> PosteriorSample:
+    return PosteriorSample(cells, *diagnostics(cells))
+
+
+def sample_until_mixed(density: Density, draws: int, rng: np.random.Generator) -> PosteriorSample:
+    """At least ``draws`` draws. A run that has not mixed is extended, or if it is far from mixing
+    becomes more warm-up for one twice as long. Long runs are thinned, which bounds memory."""
+    chains = chains_for(density, rng)
+    kept = max(LEAST_SWEEPS, -(-draws // len(chains.cells)))
+    every = chains.thinning
+    budget = _MAX_STEPS * (_PAIRED_ALLOWANCE if isinstance(chains, PairedChains) else 1)
+    cells = chains.run(kept, every)
+    sample = diagnosed(cells)
+    while not sample.mixed:
+        slowest = np.argsort(-sample.r_hat)[:_WATCHED]
+        while True:
+            start, sweeps = cells, len(cells) // 8
+            if sample.r_hat.max() > _WARMING_UP:
+                chains.learn_lines(cells[len(cells) // 2 :])
+                start, sweeps, every = cells[:0], kept, 2 * every
+            elif len(cells) >= 2 * kept:
+                start, sweeps, every = cells[::-2][::-1], sweeps // 2, 2 * every
+            budget -= sweeps * every * chains.steps_per_sweep
+            if budget < 0 or every > _MAX_THINNING:
+                return diagnosed(cells)
+            cells = np.concatenate([start, chains.run(sweeps, every)])
+            if (sample := diagnosed(cells[..., slowest])).mixed:
+                break
+        sample = diagnosed(cells)
     return sample

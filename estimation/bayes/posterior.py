@@ -22,7 +22,7 @@ def posterior_density(regression: Regression, counts: Array) -> Density:
         cells = np.flatnonzero(regression.columns == equation)
         orthogonal, triangle = np.linalg.qr(regression.regressors[:, regression.rows[cells]])
         target = regression.targets[:, equation]
-        roots.append(triangle @ np.eye(len(regression.rows))[cells])
+        roots.append(triangle @ (cells[:, None] == np.arange(len(regression.rows))))
         centres.append(orthogonal.T @ target)
         least.append(((target - orthogonal @ centres[-1]) ** 2).sum())
     return Density(
@@ -33,6 +33,7 @@ def posterior_density(regression: Regression, counts: Array) -> Density:
         least=np.array(least) + observations * LEAST_SIGMA**2,
         counts=counts[regression.free],
         observations=observations,
+        columns=regression.columns,
     )
 
 

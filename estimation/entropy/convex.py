@@ -5,11 +5,11 @@ import warnings
 import cvxpy as cp
 import numpy as np
 
-from estimation.entropy.problem import Problem, Solution
+from estimation.entropy.equations import EntropySolution, Equations
 from estimation.errors import EstimationError
 
 
-def solve_with_cvxpy(problem: Problem) -> Solution | None:
+def solve_with_cvxpy(problem: Equations) -> EntropySolution | None:
     """Stokes and Gloy's equations 3 and 4 over the support weights; None if infeasible."""
     cells, errors = problem.cells, problem.errors
     equations, size = problem.design.shape
@@ -19,7 +19,7 @@ def solve_with_cvxpy(problem: Problem) -> Solution | None:
     error_prior = np.broadcast_to(errors.prior[:, None], error_weights.shape)
     means = cp.Variable(size)
     constraints = [
-        problem.design @ means + errors.points @ error_weights == problem.targets,
+        np.asarray(problem.design) @ means + errors.points @ error_weights == problem.targets,
         problem.row_sums @ means == 1,
         means == cells.points @ cell_weights,
         cp.sum(cell_weights, axis=0) == 1,
@@ -35,7 +35,7 @@ def solve_with_cvxpy(problem: Problem) -> Solution | None:
         errors.points @ np.asarray(error_weights.value),
     )
     cell_tilts, error_tilts = cells.tilts_for(cell_means), errors.tilts_for(error_means)
-    return Solution(
+    return EntropySolution(
         cell_means,
         cell_tilts,
         cells.moments(cell_tilts)[2] / problem.strength,

@@ -1,25 +1,29 @@
 """The ``entropy`` estimator and its result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from estimation.entropy import options
+from estimation.entropy.equations import Design, EntropySolution
 from estimation.entropy.layout import lent_transitions, pooled_moves
-from estimation.entropy.model import Model, data_error_scales, largest_total
-from estimation.entropy.problem import Problem, Solution
+from estimation.entropy.model import EntropyModel, data_error_scales, largest_total
+from estimation.entropy.options import PRESETS, cell_support
+from estimation.entropy.options import error_support as checked_errors
+from estimation.entropy.options import pool_support as checked_pool
+from estimation.entropy.problem import Problem
 from estimation.entropy.search import best_pool, candidate_sizes, scan
 from estimation.entropy.supports import Numbers, is_given, normalised_entropy
 from estimation.errors import InputError
 from estimation.portfolio import Portfolio
 from estimation.result import Array
+from estimation.shares.column_pairs import chains_for
 from estimation.shares.layout import Move, require_strength
 from estimation.shares.projection import ShareEstimate, data_cautions, labelled
 from estimation.shares.resampling import require_sampling
-from estimation.shares.sampling import CHAINS, Chains, Density, spread_out
+from estimation.shares.sampling import Density, spread_out
 from estimation.states import state_label
 
 PROFILE_POINTS = 41
@@ -27,11 +31,15 @@ PROFILE_POINTS = 41
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EntropyEstimate(ShareEstimate):
-    """A matrix and a ``pool_size``: all that is or could be lent, in the book's units."""
+    """A matrix and a ``pool_size``: all that is or could be lent, in the book's units.
+
+    ``model`` holds the equations and supports, and ``solution`` their optimum at that size.
+    The distributions and entropies are those of Stokes and Gloy (2007), Tables 1 and 2.
+    """
 
     pool_size: float
-    model: Model
-    solution: Solution
+    model: EntropyModel
+    solution: EntropySolution
     sample_size: int
 
     @property
@@ -106,23 +114,30 @@ class EntropyEstimate(ShareEstimate):
         return self._draws_around(*self._without_data)
 
     @cached_property
-    def _without_data(self) -> tuple[Problem, Solution]:
-        model, sums = self.model, self.model.regression.row_sums
-        problem = Problem(sums[:0], np.zeros(0), sums, model.cells, model.errors, model.strength)
+    def _without_data(self) -> tuple[Problem, EntropySolution]:
+        problem = self.model.problem(self.pool_size)
+        assert isinstance(problem.design, Design)
+        design = replace(problem.design, regressors=problem.design.regressors[:0])
+        problem = replace(problem, design=design, targets=np.zeros(0))
         solution = problem.solve()
         assert solution is not None, "the probability support was checked to be feasible"
         return problem, solution
 
-    def _draws_around(self, problem: Problem, solution: Solution) -> Array:
-        regression = self.model.regression
-        errors = problem.design / np.sqrt(np.maximum(solution.error_variances, 1e-12))[:, None]
-        cells = np.diag(np.maximum(solution.cell_variances, 1e-16) ** -0.5)
-        root = np.linalg.qr(np.vstack([errors, cells])).R
+    def _draws_around(self, problem: Problem, solution: EntropySolution) -> Array:
+        regression, design = self.model.regression, problem.design
+        assert isinstance(design, Design)
+        errors = design.weighted(np.maximum(solution.error_variances, 1e-12) ** -0.5)
+        priors = np.maximum(solution.cell_variances, 1e-16) ** -0.5
+        root = np.zeros((len(priors), len(priors)))
+        for column in np.unique(design.columns):
+            cells = np.flatnonzero(design.columns == column)
+            stacked = np.vstack([errors[column][:, design.rows[cells]], np.diag(priors[cells])])
+            root[np.ix_(cells, cells)] = np.linalg.qr(stacked, mode="r")
         one_group, flat = np.ones((1, len(root))), np.zeros(len(root))
-        density = Density(regression.rows, root, root @ solution.cells, one_group, flat[:1], flat)
-        sample = Chains(density, np.random.default_rng(self.seed)).run(
-            -(-self.sample_size // CHAINS)
-        )
+        centre = root @ solution.cells
+        density = Density(design.rows, root, centre, one_group, flat[:1], flat, 0, design.columns)
+        chains = chains_for(density, np.random.default_rng(self.seed))
+        sample = chains.run(-(-self.sample_size // len(chains.cells)), chains.thinning)
         return regression.matrices(spread_out(sample, self.sample_size))
 
 
@@ -151,26 +166,30 @@ def fit(
     is even by default. ``prior_rates`` moves cells' prior means, and ``prior_strength`` multiplies
     the cost of leaving them. ``pool_persists`` lets funds stay unlent, which the paper does not.
     Left unset, it is off with the paper's or given errors, and otherwise the totals decide.
+    ``absorbing`` states and ``impossible`` (from, to) moves restrict the matrix, and ``draws``
+    matrices are drawn with ``seed``. Returns an ``EntropyEstimate``. Source: Stokes and Gloy (2007).
     """
     require_sampling(seed, draws)
-    if preset not in options.PRESETS:
-        raise InputError(f"There is no preset '{preset}'; choose {' or '.join(options.PRESETS)}.")
+    if preset not in PRESETS:
+        raise InputError(f"There is no preset '{preset}'; choose {' or '.join(PRESETS)}.")
     data = lent_transitions(book)
     is_scaled = preset == "scaled" and not is_given(error_support)
     persists = pool_persists if is_scaled else bool(pool_persists)
     allowed = pooled_moves(data, absorbing, impossible, persists)
     least = largest_total(data)
-    pool = options.pool_support(pool_support, pool_prior, preset, least, book.unit)
+    pool = checked_pool(pool_support, pool_prior, preset, least, book.unit)
     widest = data.with_pool(pool.points[-1])
     widest.require_occupied(allowed)
-    cells = options.cell_support(
+    cells = cell_support(
         probability_support, probability_prior, prior_rates, widest.states, allowed
     )
-    errors = options.error_support(error_support, error_prior)
+    errors = checked_errors(error_support, error_prior)
     scales = None
     if is_scaled:
         scales = data_error_scales(data, allowed, candidate_sizes(least, pool.points))
-    model = Model(data, allowed, cells, errors, pool, scales, require_strength(prior_strength, 1))
+    model = EntropyModel(
+        data, allowed, cells, errors, pool, scales, require_strength(prior_strength, 1)
+    )
 
     best = best_pool(model)
     assert best.solution is not None
@@ -198,7 +217,7 @@ def fit(
     )
 
 
-def _cautions(book: Portfolio, model: Model, matrix: Array) -> list[str]:
+def _cautions(book: Portfolio, model: EntropyModel, matrix: Array) -> list[str]:
     data, cautions = model.data, []
     if data.book.states != book.states:
         cautions.append(

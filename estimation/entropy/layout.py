@@ -31,7 +31,10 @@ _ROUNDING = 1e-6
 
 
 def model_states(book: Portfolio) -> tuple[str, ...]:
-    """The book's states, then charged off where that is reported, then the pool."""
+    """The book's states, then charged off where that is reported, then the pool.
+
+    These are the rows of the matrix that ``fit`` gives ``book``, after Stokes and Gloy (2007).
+    """
     return (*_as_modelled(book).states, *exit_states(book, (CHARGED_OFF,)), POOL)
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from estimation.entropy.equations import Design
 from estimation.entropy.problem import Problem
 from estimation.entropy.supports import Support
 from estimation.result import Array
@@ -22,7 +23,7 @@ _LEAST_ERROR = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class EntropyModel:
     """Stokes and Gloy's equations 4 to 10.
 
     ``error_scales`` gives the amount, in the book's units, that one unit of the error support
@@ -56,11 +57,12 @@ class Model:
         return np.full(len(self.allowed), size) if self.error_scales is None else self.error_scales
 
     def problem(self, size: float) -> Problem:
-        design, targets, design_change, target_change = self._equations
+        regression, (from_pool, target_change) = self.regression, self._per_unit_of_pool
         spare, scales = size - self.least_pool, self.scales(size)
+        regressors = regression.regressors + spare * from_pool
         return Problem(
-            ((design + spare * design_change) / scales[:, None]).reshape(-1, design.shape[-1]),
-            ((targets + spare * target_change) / scales).ravel(),
+            Design(regressors, scales, regression.rows, regression.columns),
+            ((regression.targets + spare * target_change) / scales).ravel(),
             self.regression.row_sums,
             self.cells,
             self.errors,
@@ -69,23 +71,22 @@ class Model:
 
     def slope(self, size: float, cells: Array, errors: Array, error_tilts: Array) -> float:
         """How the least cross-entropy changes with the pool's size, by the envelope theorem."""
-        _, _, design_change, target_change = self._equations
-        change = (target_change - design_change @ cells) / self.scales(size)
+        from_pool, target_change = self._per_unit_of_pool
+        rates = self.regression.matrices(cells)[self.regression.free.any(axis=1)]
+        change = (target_change - from_pool @ rates) / self.scales(size)
         slope = error_tilts.reshape(-1, len(change)).sum(axis=0) @ change
         return float(
             slope if self.error_scales is not None else slope - error_tilts @ errors / size
         )
 
     @cached_property
-    def _equations(self) -> tuple[Array, Array, Array, Array]:
-        """Design (transition, state, cell) and targets, and what a unit more of pool adds."""
-        regression = self.regression
-        origins, destinations = np.nonzero(regression.free)
-        identity = np.eye(len(self.allowed))
-        lands = identity[:, destinations]
-        design = regression.regressors[:, None, regression.rows] * lands
-        from_pool = lands * (origins == len(identity) - 1)
-        return design, regression.targets, from_pool, identity[-1] - regression.fixed[-1]
+    def _per_unit_of_pool(self) -> tuple[Array, Array]:
+        """What a unit more of pool adds to the regressors, and to the targets."""
+        pool = np.eye(len(self.allowed))[-1]
+        return pool[self.regression.free.any(axis=1)], pool - self.regression.fixed[-1]
+
+
+Model = EntropyModel
 
 
 def largest_total(data: Transitions) -> float:

@@ -2,60 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from estimation.entropy.supports import Support
+from estimation.entropy.equations import Design, EntropySolution, Equations
+from estimation.progress import checkpoint
 from estimation.result import Array
+from estimation.shares.by_column import solve_by_column
 
 TOLERANCE = 1e-9
 MAX_ITERATIONS = 150
 
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The estimated cells and errors, with their tilts, variances and total cross-entropy."""
-
-    cells: Array
-    cell_tilts: Array
-    cell_variances: Array
-    errors: Array
-    error_tilts: Array
-    error_variances: Array
-    row_multipliers: Array
-    divergence: float
+Solution = EntropySolution
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """min ``strength`` · KL(cells) + KL(errors), given design p + e = targets and row_sums p = 1.
+class Problem(Equations):
+    """The equations, with their solver."""
 
-    These are Stokes and Gloy's equations 3 and 4, with each equation divided by its error's scale.
-    """
-
-    design: Array
-    targets: Array
-    row_sums: Array
-    cells: Support
-    errors: Support
-    strength: float = 1.0
-
-    @cached_property
-    def ceiling(self) -> float:
-        """No feasible point costs more than this, so a dual value above it proves infeasibility."""
-        cells = np.broadcast_to(self.cells.largest_divergence, self.design.shape[1]).sum()
-        return float(self.strength * cells + len(self.targets) * self.errors.largest_divergence)
-
-    def at(self, error_tilts: Array, row_multipliers: Array) -> Solution:
+    def at(self, error_tilts: Array, row_multipliers: Array) -> EntropySolution:
         """What those multipliers imply. ``divergence`` is the dual value, a lower bound."""
         tilts = (error_tilts @ self.design + row_multipliers @ self.row_sums) / self.strength
         cell_normaliser, cells, cell_variances = self.cells.moments(tilts)
         error_normaliser, errors, error_variances = self.errors.moments(error_tilts)
         value = error_tilts @ self.targets + row_multipliers.sum()
         value -= self.strength * cell_normaliser.sum() + error_normaliser.sum()
-        return Solution(
+        return EntropySolution(
             cells,
             tilts,
             cell_variances / self.strength,
@@ -66,7 +36,7 @@ class Problem:
             float(value),
         )
 
-    def solve(self, start: Solution | None = None) -> Solution | None:
+    def solve(self, start: EntropySolution | None = None) -> EntropySolution | None:
         """The optimum, or None if no errors within the support can meet the equations."""
         solution = self.newton(start) if start else None
         if solution is None:
@@ -77,13 +47,14 @@ class Problem:
             solution = solve_with_cvxpy(self)
         return solution if solution and solution.divergence <= self.ceiling else None
 
-    def newton(self, start: Solution | None = None) -> Solution | None:
+    def newton(self, start: EntropySolution | None = None) -> EntropySolution | None:
         """Climb the dual until the equations hold or it passes the ceiling; None if it stalls."""
         if start is None:
             point = self.at(np.zeros(len(self.targets)), np.zeros(len(self.row_sums)))
         else:
             point = self.at(*self._multipliers_near(start))
         for _ in range(MAX_ITERATIONS):
+            checkpoint()
             gaps = self.targets - self.design @ point.cells - point.errors
             shortfalls = 1 - self.row_sums @ point.cells
             error_step, row_step = self._direction(point, gaps, shortfalls)
@@ -105,21 +76,27 @@ class Problem:
             point = trial
         return None
 
-    def _direction(self, point: Solution, gaps: Array, shortfalls: Array) -> tuple[Array, Array]:
-        """Newton's step. The errors' block is diagonal, so eliminating it leaves a system the
-        size of the matrix, and the work grows only linearly with the number of periods."""
+    def _direction(
+        self, point: EntropySolution, gaps: Array, shortfalls: Array
+    ) -> tuple[Array, Array]:
+        """Newton's step. The errors' block is diagonal, so eliminating it leaves a small
+        system for each column, and the work grows only linearly with the number of periods."""
         weights = 1 / np.maximum(point.error_variances, 1e-12)
         spread = np.sqrt(np.maximum(point.cell_variances, 1e-30))
-        weighted = self.design.T * weights
-        size, rows = len(spread), len(shortfalls)
-        system = np.zeros((size + rows, size + rows))
-        system[:size, :size] = weighted @ self.design * spread * spread[:, None] + np.eye(size)
-        system[size:, :size] = self.row_sums * spread
-        system[:size, size:] = -system[size:, :size].T
-        step = np.linalg.solve(system, np.concatenate([weighted @ gaps * spread, shortfalls]))
-        return (gaps - self.design @ (step[:size] * spread)) * weights, step[size:]
+        design, slopes = self.design, ((weights * gaps) @ self.design) * spread
+        if isinstance(design, Design):
+            weighted = design.weighted(np.sqrt(weights)) * design.by_column(spread)[:, None]
+            sums = design.by_column(self.row_sums * spread).swapaxes(0, 1)
+            slopes, places = design.by_column(slopes), (design.columns, design.rows)
+        else:
+            weighted = (design * np.sqrt(weights)[:, None] * spread)[None]
+            sums, slopes = (self.row_sums * spread)[None], slopes[None]
+            places = np.zeros(len(spread), dtype=np.intp), np.arange(len(spread))
+        curvatures = weighted.mT @ weighted + np.eye(slopes.shape[1])
+        step, row_step = solve_by_column(curvatures, slopes, sums, shortfalls)
+        return (gaps - design @ (step[places] * spread)) * weights, row_step
 
-    def _multipliers_near(self, start: Solution) -> tuple[Array, Array]:
+    def _multipliers_near(self, start: EntropySolution) -> tuple[Array, Array]:
         """One Newton step from a neighbouring problem's cells and errors.
 
         Its multipliers would not do as they stand: a small change in the design moves the cells'

@@ -5,25 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.entropy.model import Model
-from estimation.entropy.problem import Problem, Solution
+from estimation.entropy.equations import EntropySolution
+from estimation.entropy.model import EntropyModel
+from estimation.entropy.problem import Problem
 from estimation.errors import EstimationError
 from estimation.result import Array
 
-Solver = Callable[[Problem, Solution | None], Solution | None]
+Solver = Callable[[Problem, EntropySolution | None], EntropySolution | None]
 
 SCAN_POINTS = 5
 TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Candidate:
+class PoolCandidate:
     """A pool size with its total cross-entropy (equation 11) and that total's slope."""
 
     size: float
     divergence: float = np.inf
     slope: float = np.nan
-    solution: Solution | None = None
+    solution: EntropySolution | None = None
+
+
+Candidate = PoolCandidate
 
 
 def candidate_sizes(least: float, points: Array, count: int = SCAN_POINTS) -> Array:
@@ -33,18 +37,21 @@ def candidate_sizes(least: float, points: Array, count: int = SCAN_POINTS) -> Ar
 
 
 def evaluate(
-    model: Model, size: float, start: Solution | None = None, solve: Solver = Problem.solve
-) -> Candidate:
+    model: EntropyModel,
+    size: float,
+    start: EntropySolution | None = None,
+    solve: Solver = Problem.solve,
+) -> PoolCandidate:
     solution = solve(model.problem(size), start)
     if solution is None:
-        return Candidate(size)
+        return PoolCandidate(size)
     tilt = model.pool.tilts_for(np.array([size]))
     divergence = solution.divergence + (tilt * size - model.pool.weights(tilt)[1])[0]
     slope = model.slope(size, solution.cells, solution.errors, solution.error_tilts) + tilt[0]
-    return Candidate(size, divergence, slope, solution)
+    return PoolCandidate(size, divergence, slope, solution)
 
 
-def scan(model: Model, sizes: Array, solve: Solver = Problem.solve) -> list[Candidate]:
+def scan(model: EntropyModel, sizes: Array, solve: Solver = Problem.solve) -> list[PoolCandidate]:
     candidates, start = [], None
     for size in sizes:
         candidates.append(evaluate(model, size, start, solve))
@@ -52,7 +59,7 @@ def scan(model: Model, sizes: Array, solve: Solver = Problem.solve) -> list[Cand
     return candidates
 
 
-def best_pool(model: Model, solve: Solver = Problem.solve) -> Candidate:
+def best_pool(model: EntropyModel, solve: Solver = Problem.solve) -> PoolCandidate:
     """Scan the support, then close in on where the slope is zero beside the best size found."""
     sizes = candidate_sizes(model.least_pool, model.pool.points)
     candidates = scan(model, sizes, solve)
@@ -83,7 +90,7 @@ def best_pool(model: Model, solve: Solver = Problem.solve) -> Candidate:
     return best
 
 
-def _too_narrow(model: Model, sizes: Array) -> str:
+def _too_narrow(model: EntropyModel, sizes: Array) -> str:
     if model.error_scales is not None:
         return (
             "The problem is infeasible: no matrix within the probability support fits these data "
@@ -102,11 +109,12 @@ def _least_error(problem: Problem) -> float:
     """The smallest that the largest error can be: a linear programme."""
     from scipy.optimize import linprog
 
-    equations, size = problem.design.shape
+    design = np.asarray(problem.design)
+    equations, size = design.shape
     ones = np.ones((equations, 1))
     result = linprog(
         np.arange(size + 1) == size,
-        np.block([[problem.design, -ones], [-problem.design, -ones]]),
+        np.block([[design, -ones], [-design, -ones]]),
         np.concatenate([problem.targets, -problem.targets]),
         np.pad(problem.row_sums, ((0, 0), (0, 1))),
         np.ones(len(problem.row_sums)),

@@ -30,6 +30,7 @@ class Verdict:
     meaning: str
 
 
+#: Each mark by its key in ``CellEvidence.verdicts``.
 VERDICTS = {
     DATA: Verdict(
         "data",

@@ -1,4 +1,4 @@
-"""How the one-year default probability moves as priors, supports and window change."""
+"""How the one-year probability of charge-off moves with priors, supports and window."""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,9 +22,10 @@ def default_sensitivity(
     """Refit with one choice changed at a time. ``options`` are those that made the estimate.
 
     A row per ``kind`` and ``change``, the estimate itself first. ``probability`` is the one-year
-    default probability of the book's latest loans at each matrix's rates, whatever window it came
-    from; a column for each origin follows. A refit that is refused or unsettled is NaN, with the
-    ``problem``.
+    probability of charge-off of the book's latest loans at each matrix's rates, whatever window it
+    came from; a column for each origin follows. A refit that is refused or unsettled is NaN, with
+    the ``problem``. ``progress`` is told how many refits are done, and how many there are. The
+    changes are listed in docs/methods/marks.md.
     """
     options = options or {}
     rows = {AS_CHOSEN: _probabilities(estimate, estimate)}

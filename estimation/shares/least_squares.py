@@ -28,13 +28,16 @@ _VALUES_IN_MEMORY = 4_000_000
 
 
 @dataclass(frozen=True)
-class Solution:
+class WeightedSolution:
     """A matrix, the weights (transition, state, state) that gave it, and how it was reached."""
 
     matrix: Array
     weights: Array
     iterations: int = 1
     converged: bool = True
+
+
+Solution = WeightedSolution
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,7 +103,12 @@ def fit_ols(
     seed: int = 0,
     draws: int = DRAWS,
 ) -> LeastSquaresEstimate:
-    """The matrix that minimises the squared errors of next period's shares (Jones, A14)."""
+    """The matrix that minimises the squared errors of next period's shares (Jones 2005, A14).
+
+    ``absorbing`` states and ``impossible`` (from, to) moves restrict it. The ``growth_adjustment``
+    (A17) takes new lending out of the best state. Returns a ``LeastSquaresEstimate``, whose
+    bootstrap has ``draws`` resamples, made with ``seed``.
+    """
     data, allowed = jones_model(book, absorbing, impossible, growth_adjustment)
     return fit_transitions(book, data, allowed, "ols", seed, draws)
 
@@ -114,7 +122,10 @@ def fit_gls(
     seed: int = 0,
     draws: int = DRAWS,
 ) -> LeastSquaresEstimate:
-    """Least squares reweighted by the errors' multinomial covariance until it settles (A16)."""
+    """Least squares reweighted by the errors' multinomial covariance until it settles.
+
+    The options and result are those of ``fit_ols``. Source: Jones (2005), A16, after MacRae.
+    """
     data, allowed = jones_model(book, absorbing, impossible, growth_adjustment)
     return fit_transitions(book, data, allowed, "gls", seed, draws)
 
@@ -132,7 +143,7 @@ def fit_transitions(
     data.require_identified(allowed)
     regression = Regression(data.opening, data.closing, allowed)
     weights = equal_weights(*data.opening.shape)
-    solution = Solution(regression.solve(weights), weights)
+    solution = WeightedSolution(regression.solve(weights), weights)
     if method == "gls" and not _fits_exactly(data, solution.matrix):
         solution = iterate_gls(data.opening, regression.solve, solution.matrix)
     cautions = data_cautions(data, solution.matrix)
@@ -176,7 +187,7 @@ def multinomial_weights(opening: Array, matrix: Array) -> Array:
     return weights
 
 
-def iterate_gls(opening: Array, solve: Solver, start: Array | None = None) -> Solution:
+def iterate_gls(opening: Array, solve: Solver, start: Array | None = None) -> WeightedSolution:
     """MacRae's iteration from the least-squares matrix; ``solve`` takes weights and a hint.
 
     Sparse books can make the plain iteration swing between two matrices, so the step is halved
@@ -189,8 +200,8 @@ def iterate_gls(opening: Array, solve: Solver, start: Array | None = None) -> So
         proposal = solve(weights, proposal)
         step = proposal - matrix
         if np.abs(step).max() < TOLERANCE:
-            return Solution(proposal, weights, iteration)
+            return WeightedSolution(proposal, weights, iteration)
         swings = np.vdot(step, previous) < -0.5 * np.vdot(previous, previous)
         damping = damping / 2 if swings else min(1.0, damping * 1.2)
         matrix, previous = matrix + damping * step, step
-    return Solution(proposal, weights, MAX_ITERATIONS, converged=False)
+    return WeightedSolution(proposal, weights, MAX_ITERATIONS, converged=False)

@@ -1,13 +1,16 @@
 """Weighted least squares over transition matrices, many problems at a time."""
 
+from functools import cached_property
+
 import numpy as np
 
+from estimation.progress import checkpoint
 from estimation.result import Array, free_cells
+from estimation.shares.active_set import RIDGE, TOLERANCE, ActiveSet
 from estimation.shares.layout import Mask
 
-# Relative to the scaled curvature: it only settles ties, in resamples that lack a state.
-_RIDGE = 1e-13
-_TOLERANCE = 1e-11
+# Free cells from which problems are solved one at a time, each on its positive cells alone.
+_MANY_CELLS = 120
 _PATIENCE = 3
 _SWAPS_BEFORE_RESTART = 20
 _ROW_SUM_WEIGHT = 1e4
@@ -28,15 +31,24 @@ class Regression:
         self.targets = closing - opening @ self.fixed
         self.rows, self.columns = np.nonzero(self.free[estimated])
         self.row_sums = (self.rows == np.arange(estimated.sum())[:, None]).astype(float)
+
+    @cached_property
+    def _products(self) -> Array:
         products = self.regressors[..., :, None] * self.regressors[..., None, :]
-        self._products = products.reshape(*products.shape[:-2], -1)
-        self._row_pairs = self.rows[:, None] * estimated.sum() + self.rows
-        self._column_pairs = self.columns[:, None] * len(allowed) + self.columns
+        return products.reshape(*products.shape[:-2], -1)
+
+    @cached_property
+    def _pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        rows, columns = (
+            self.rows[:, None] * len(self.row_sums),
+            self.columns[:, None] * len(self.free),
+        )
+        return rows + self.rows, columns + self.columns
 
     def curvature(self, weights: Array) -> Array:
         """X'WX over the free cells, for weights (..., transition, state, state)."""
         moments = self._products.mT @ weights.reshape(*weights.shape[:-2], -1)
-        return moments[..., self._row_pairs, self._column_pairs]
+        return moments[..., *self._pairs]
 
     def slope(self, weights: Array) -> Array:
         """X'Wy over the free cells."""
@@ -46,8 +58,24 @@ class Regression:
     def solve(self, weights: Array, start: Array | None = None) -> Array:
         """The best matrix for each data set or stack of weights. ``start`` hints at its zeros."""
         guess = None if start is None else start[..., self.free] > 0
+        if len(self.rows) >= _MANY_CELLS:
+            return self.matrices(self._one_at_a_time(weights, guess))
         cells = minimise(self.curvature(weights), self.slope(weights), self.row_sums, guess)
         return self.matrices(cells)
+
+    def _one_at_a_time(self, weights: Array, guess: Mask | None) -> Array:
+        shape = np.broadcast_shapes(weights.shape[:-3], self.targets.shape[:-2])
+
+        def part(values: Array, axes: int, index: tuple[int, ...]) -> Array:
+            return np.broadcast_to(values, shape + values.shape[-axes:])[index]
+
+        cells = np.empty((*shape, len(self.rows)))
+        for index in np.ndindex(shape):
+            data = part(self.regressors, 2, index), part(self.targets, 2, index)
+            problem = ActiveSet(*data, part(weights, 3, index), self.rows, self.columns)
+            hint = None if guess is None else np.broadcast_to(guess, cells.shape)[index]
+            cells[index] = problem.solve(hint)
+        return _as_probabilities(cells, self.row_sums)
 
     def matrices(self, cells: Array) -> Array:
         matrices = np.empty((*cells.shape[:-1], *self.fixed.shape))
@@ -86,13 +114,14 @@ def minimise(curvature: Array, slope: Array, row_sums: Array, guess: Mask | None
     pending, fewest, stalled = np.arange(count), np.full(count, size + 1), np.zeros(count)
     identity = np.eye(size + rows)
     for attempt in range(50 + 10 * size):
+        checkpoint()
         if attempt == _SWAPS_BEFORE_RESTART:
             for guessed, block, side in zip(inside, system, right, strict=True):
                 guessed[:size] = _likely_positive(block, side, size)
         masked = np.where(inside[:, :, None] & inside[:, None, :], system, identity)
         solution = np.linalg.solve(masked, (right * inside)[:, :, None])[:, :, 0]
         multipliers = np.matvec(system, solution) - right
-        wrong = (np.where(inside, solution, multipliers) * scale)[:, :size] < -_TOLERANCE
+        wrong = (np.where(inside, solution, multipliers) * scale)[:, :size] < -TOLERANCE
         cells[pending] = (solution * scale)[:, :size]
         if not wrong.any():
             break
@@ -112,8 +141,12 @@ def minimise(curvature: Array, slope: Array, row_sums: Array, guess: Mask | None
                 block[:size, :size], side[:size], block[size:, :size], side[size:]
             )
             cells[problem] = scaled * units[:size]
-    cells[cells < _TOLERANCE] = 0
-    return (cells / (cells @ row_sums.T @ row_sums)).reshape(shape)
+    return _as_probabilities(cells, row_sums).reshape(shape)
+
+
+def _as_probabilities(cells: Array, row_sums: Array) -> Array:
+    cells = np.where(cells < TOLERANCE, 0, cells)
+    return cells / (cells @ row_sums.T @ row_sums)
 
 
 def _likely_positive(system: Array, right: Array, size: int) -> Mask:
@@ -122,7 +155,7 @@ def _likely_positive(system: Array, right: Array, size: int) -> Mask:
     from scipy.optimize import nnls
 
     values, axes = np.linalg.eigh(system[:size, :size])
-    roots = np.sqrt(np.maximum(values, _RIDGE))
+    roots = np.sqrt(np.maximum(values, RIDGE))
     design = np.vstack([(axes * roots).T, _ROW_SUM_WEIGHT * system[size:, :size]])
     targets = np.concatenate([right[:size] @ axes / roots, _ROW_SUM_WEIGHT * right[size:]])
     try:
@@ -143,6 +176,6 @@ def _scaled_system(curvature: Array, slope: Array, row_sums: Array) -> tuple[Arr
     units = scale[:, :size]
     system = np.zeros((len(slope), size + rows, size + rows))
     system[:, :size, :size] = curvature * (units / largest)[:, :, None] * units[:, None, :]
-    system[:, :size, :size] += _RIDGE * np.eye(size)
+    system[:, :size, :size] += RIDGE * np.eye(size)
     system[:, size:, :size], system[:, :size, size:] = row_sums, row_sums.T
     return system, np.concatenate([slope * units / largest, by_row], axis=1), scale

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtri_exp
 
+from estimation.progress import checkpoint
 from estimation.result import Array
 from estimation.shares.quadratic import minimise, row_preserving_basis
 
@@ -22,7 +23,8 @@ class Density:
 
     Sₖ is ``least``[k] plus the squares of group k's part of ``root`` p - ``centre``; ``groups``
     is (group, element). Given a number of ``observations``, each τₖ = 1/σₖ² is unknown with prior
-    1/σₖ; with none it is one.
+    1/σₖ; with none it is one. ``columns`` gives each cell's column, where each element of ``root``
+    p involves one column alone.
     """
 
     rows: NDArray[np.intp]
@@ -32,6 +34,7 @@ class Density:
     least: Array
     counts: Array
     observations: int = 0
+    columns: NDArray[np.intp] | None = None
 
     @cached_property
     def row_sums(self) -> Array:
@@ -76,6 +79,8 @@ class Chains:
     alone would point most of them into a wall wherever the mass sits in a corner.
     """
 
+    thinning = 1
+
     def __init__(self, density: Density, rng: np.random.Generator) -> None:
         self.density, self.rng = density, rng
         mode, root = density.approximation()
@@ -85,6 +90,10 @@ class Chains:
         self.cells = self._starts(mode, root)
         for sweeps in WARM_UP:
             self.learn_lines(self.run(sweeps + min(len(self.lines) // 2, 40))[sweeps // 3 :])
+
+    @property
+    def steps_per_sweep(self) -> int:
+        return len(self.lines)
 
     def _starts(self, mode: Array, root: Array) -> Array:
         """Points scattered about the mode, and brought within the walls along the density's ridge.
@@ -111,6 +120,7 @@ class Chains:
         cells = np.ascontiguousarray(self.cells.T)
         kept = np.empty((sweeps, *self.cells.shape))
         for sweep in range(sweeps * every):
+            checkpoint()
             if density.observations:
                 chi_square = rng.chisquare(density.observations, precision.shape)
                 precision = chi_square / density.squares(cells.T).T
