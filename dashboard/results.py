@@ -3,14 +3,17 @@
 from typing import Any
 
 from dashboard.analysis import Analysis
-from dashboard.blocks import Subject
+from dashboard.blocks import Subject, Working
 from dashboard.cache import cached
 from dashboard.inputs import catalog, input_data
 from dashboard.own_books import corrected
 from dashboard.progress import report_steps
 from estimation import METHODS, Estimate, Portfolio, estimate
 from estimation.backtest import Backtest, backtest
+from estimation.shares.effort import expected_seconds
 from fdic_client.categories import category_label
+
+_SLOW_SECONDS = 5
 
 
 def with_book(analysis: Analysis) -> Analysis:
@@ -102,6 +105,29 @@ def estimate_of(book: Portfolio, analysis: Analysis, method: str | None = None) 
 
 
 _estimate = cached(16)(estimate)
+
+
+def slowness(book: Portfolio, method: str, fits: int = 1, *, draws: bool = True) -> str:
+    """A sentence on how long that many fits will take, or nothing if they are quick."""
+    seconds = fits * expected_seconds(book, method, draws=draws)
+    if seconds < _SLOW_SECONDS:
+        return ""
+    wait = f"{5 * round(seconds / 5)} seconds" if seconds < 90 else f"{seconds / 60:.0f} minutes"
+    return f"With {len(book.states)} states this takes about {wait}; the flow model is quicker."
+
+
+def working_on(
+    label: str, book: Portfolio, method: str, fits: int = 1, *, draws: bool = True
+) -> Working:
+    """The block to yield before those fits, which says so if they are slow."""
+    warning = slowness(book, method, fits, draws=draws)
+    return Working(f"{label}. {warning}" if warning else label)
+
+
+def fitting(analysis: Analysis) -> Working:
+    """The block to yield before ``fitted(analysis)``."""
+    label = f"Fitting: {METHODS[analysis.method].label}"
+    return working_on(label, open_book(analysis), analysis.method)
 
 
 def backtested(

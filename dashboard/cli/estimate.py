@@ -28,11 +28,13 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Estimate a book's transition matrix, default probabilities and forecast."""
-    from dashboard.results import estimate_of, in_window
+    from dashboard.results import estimate_of, in_window, slowness
 
     analysis = _with_settings(setting or [], method).changed(start=start, end=end)
     book = in_window(read_book(file, category, cert, corrections), analysis.start, analysis.end)
     print_doubts(book.doubts)
+    if warning := slowness(book, analysis.method):
+        print_cautions([warning])
     estimate = estimate_of(book, analysis)
     forecast = estimate.forecast(analysis.forecast_years * book.periods_per_year)
     if as_json:

@@ -167,7 +167,8 @@ def fit(
     the cost of leaving them. ``pool_persists`` lets funds stay unlent, which the paper does not.
     Left unset, it is off with the paper's or given errors, and otherwise the totals decide.
     ``absorbing`` states and ``impossible`` (from, to) moves restrict the matrix, and ``draws``
-    matrices are drawn with ``seed``. Returns an ``EntropyEstimate``. Source: Stokes and Gloy (2007).
+    matrices are drawn with ``seed``. Returns an ``EntropyEstimate``. Source: Stokes and Gloy
+    (2007).
     """
     require_sampling(seed, draws)
     if preset not in PRESETS:
