@@ -17,12 +17,11 @@ from dashboard.blocks import (
     Metrics,
     Table,
     Text,
-    Working,
     or_refusal,
 )
 from dashboard.charts import ACCENT, NEUTRAL, Bars, Line, Marker, Panel, Plot
 from dashboard.formats import amount, percent
-from dashboard.results import fitted, subject_of
+from dashboard.results import fitted, open_book, subject_of, working_on
 from dashboard.views.wording import PRESET_LABELS, with_state_labels
 from estimation.entropy import EntropyEstimate
 from estimation.states import state_label
@@ -31,11 +30,13 @@ METHOD = "entropy"
 # Weights this close to their prior, in total variation, have learnt next to nothing.
 _BARELY_MOVED = 0.1
 _AT_THE_BOUND = 1.001
+# The profile and the other preset cost about as much as this many fits.
+_FITS = 3
 
 
 def view(analysis: Analysis) -> Iterator[Block]:
     yield subject_of(analysis, METHOD)
-    yield Working("Searching for the pool's size")
+    yield working_on("Searching for the pool's size", open_book(analysis), METHOD, draws=False)
     estimate = _fitted(analysis)
     yield Finding(_finding(estimate))
     if analysis.method != METHOD:
@@ -43,7 +44,7 @@ def view(analysis: Analysis) -> Iterator[Block]:
     yield from map(Caution, estimate.cautions)
     yield _metrics(estimate)
     yield _distribution_chart(estimate)
-    yield Working("Trying other sizes and supports")
+    yield working_on("Trying other sizes and supports", estimate.book, METHOD, _FITS, draws=False)
     yield _profile_chart(estimate)
     yield from or_refusal(_presets_compared(analysis))
     yield Details("Weights, entropies and supports", list(_tables(estimate)))
@@ -158,11 +159,11 @@ def _presets_compared(analysis: Analysis) -> Iterator[Block]:
     table, unit = pd.DataFrame(rows).T.rename_axis("Supports"), estimate.book.unit
     size = f"Pool size ({unit})"
     yield Table(
-        "Pool size and one-year default probability under each set of supports",
+        "Pool size and one-year probability of charge-off under each set of supports",
         table.rename(columns={"Pool size": size}),
         dict.fromkeys(table, percent) | {size: formats.rounded},
         caption="The paper's preset allows errors as large as the whole pool, so the data barely "
-        "move the rates from arrears: its default probabilities are the prior's.",
+        "move the rates from arrears: its probabilities of charge-off are the prior's.",
     )
 
 

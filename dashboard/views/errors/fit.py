@@ -6,9 +6,8 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.analysis import Analysis
-from dashboard.blocks import Block, Caution, Heading, Table, Working
-from dashboard.progress import report_steps
-from dashboard.results import fitted, open_book
+from dashboard.blocks import Block, Caution, Heading, Table
+from dashboard.results import fitted, open_book, working_on
 from dashboard.views.wording import RATE_LABELS
 from estimation import METHODS, RollwatchError
 
@@ -18,9 +17,10 @@ _MEASURES = ("ME", "MSE", "MAE", "MAPE")
 def fit_errors(analysis: Analysis) -> Iterator[Block]:
     book = open_book(analysis)
     yield Heading("How well does each estimator fit the past?")
-    yield Working("Fitting every estimator")
     errors, cautions = {}, []
-    for done, (name, method) in enumerate(METHODS.items(), start=1):
+    for number, (name, method) in enumerate(METHODS.items(), start=1):
+        label = f"Fitting: {method.label} ({number} of {len(METHODS)})"
+        yield working_on(label, book, name, draws=False)
         try:
             estimate = fitted(analysis, name)
             errors[method.label] = estimate.fit_errors()
@@ -28,7 +28,6 @@ def fit_errors(analysis: Analysis) -> Iterator[Block]:
                 cautions.append(f"{method.label} did not converge, so its figures are rough.")
         except RollwatchError as error:
             cautions.append(f"{method.label} is left out. {error}")
-        report_steps(done, len(METHODS))
     if errors:
         yield Table(
             f"Errors one {book.period_name} ahead, within the sample",

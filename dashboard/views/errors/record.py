@@ -8,7 +8,7 @@ from dashboard import formats
 from dashboard.analysis import Analysis
 from dashboard.blocks import Block, Caution, Chart, Finding, Table, Text, Working
 from dashboard.charts import ACCENT, NEUTRAL, RATE_COLOURS, Line, Panel, Plot
-from dashboard.results import backtested
+from dashboard.results import backtested, open_book, working_on
 from dashboard.views.wording import RATE_LABELS, duration
 from estimation import METHODS, EstimationError, Portfolio
 from estimation.backtest import Backtest
@@ -26,9 +26,9 @@ _SCORES: dict[str, tuple[str, formats.Format]] = {
 
 def track_record(analysis: Analysis) -> Iterator[Block]:
     """The verdict alone, to stand beside a forecast."""
-    yield Working("Checking this estimator's past forecasts")
+    yield _working("Checking this estimator's past forecasts", analysis, bands=False)
     try:
-        result = _own_backtest(analysis, bands=False)
+        result = own_backtest(analysis, bands=False)
     except EstimationError as error:
         yield Text(f"This forecast has no track record. {error}")
         return
@@ -38,9 +38,9 @@ def track_record(analysis: Analysis) -> Iterator[Block]:
 
 def record(analysis: Analysis) -> Iterator[Block]:
     label = METHODS[analysis.method].label
-    yield Working(f"Forecasting from past dates: {label}")
-    result = _own_backtest(analysis, bands=True)
-    yield Finding(f"{label}. {result.verdict}")
+    yield _working(f"Forecasting from past dates: {label}", analysis, bands=True)
+    result = own_backtest(analysis, bands=True)
+    yield Finding(f"{label}, from {dates_of(result)}. {result.verdict}")
     yield from failures(result)
     if len(result.headline):
         yield _outcomes_chart(result)
@@ -76,7 +76,15 @@ def scores_table(title: str, scores: pd.DataFrame, book: Portfolio) -> Table:
     )
 
 
-def _own_backtest(analysis: Analysis, *, bands: bool) -> Backtest:
+def dates_of(result: Backtest) -> str:
+    return formats.counted(len(result.origins), "past date")
+
+
+def _working(label: str, analysis: Analysis, *, bands: bool) -> Working:
+    return working_on(label, open_book(analysis), analysis.method, analysis.origins, draws=bands)
+
+
+def own_backtest(analysis: Analysis, *, bands: bool) -> Backtest:
     """From every date, if the estimator can do them all at once."""
     most = None if METHODS[analysis.method].rolling else analysis.origins
     return backtested(analysis, analysis.method, most, bands=bands)

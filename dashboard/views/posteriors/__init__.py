@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 
 from dashboard.analysis import Analysis
-from dashboard.blocks import Block, Caution, Details, Finding, Working, or_refusal
-from dashboard.results import fitted, subject_of
+from dashboard.blocks import Block, Caution, Details, Finding, or_refusal
+from dashboard.results import fitted, fitting, subject_of
 from dashboard.views.evidence import evidence_sentence, verdict_legend
 from dashboard.views.posteriors import tables
 from dashboard.views.posteriors.histograms import histograms
 from dashboard.views.posteriors.sensitivity import sensitivity
-from estimation import METHODS
 
 
 def view(analysis: Analysis) -> Iterator[Block]:
     yield subject_of(analysis, analysis.method)
-    yield Working(f"Fitting: {METHODS[analysis.method].label}")
+    yield fitting(analysis)
     estimate = fitted(analysis)
     yield Finding(evidence_sentence(estimate))
     yield from map(Caution, estimate.cautions)
@@ -22,6 +21,7 @@ def view(analysis: Analysis) -> Iterator[Block]:
         yield histograms(estimate)
         yield verdict_legend(estimate)
         yield tables.intervals(estimate)
+        yield from tables.moved_without_narrowing(estimate)
         yield Details("Moments and diagnostics", list(tables.moments_and_diagnostics(estimate)))
     if priors := list(tables.priors(estimate)):
         yield Details("The prior in use", priors)

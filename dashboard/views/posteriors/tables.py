@@ -8,9 +8,11 @@ from dashboard import formats
 from dashboard.blocks import Block, Table, Text
 from dashboard.formats import percent
 from dashboard.views.evidence import evidence_of, verdict_labels
+from dashboard.views.wording import in_sentence
 from estimation import Estimate
 from estimation.bayes import BayesEstimate
 from estimation.flow import FlowEstimate
+from estimation.reliability.cells import LEAST_DATA_WEIGHT, NOTABLE_SHIFT
 from estimation.states import state_label
 
 
@@ -22,13 +24,37 @@ def intervals(estimate: Estimate) -> Table:
     caption = ""
     if estimate.prior_draws is not None:
         rates["Prior mean"] = estimate.labelled(estimate.prior_draws.mean(axis=0))
-        marks = {"Data's weight": evidence_of(estimate).data_weight} | marks
-        caption = "The data's weight is the share of the prior's variance that they remove. "
+        evidence = evidence_of(estimate)
+        marks = {"Data's weight": evidence.data_weight, "Shift": evidence.shift} | marks
+        caption = (
+            "The data's weight is the share of the prior's variance that they remove. The shift is "
+            "how far they move its mean, in the prior's standard deviations. "
+        )
     return Table(
         f"Transition rates per {estimate.book.period_name}, with their uncertainty",
         _by_move(estimate, rates | marks),
-        dict.fromkeys(rates, percent) | {"Data's weight": formats.whole_percent},
+        dict.fromkeys(rates, percent) | {"Data's weight": formats.whole_percent, "Shift": _signed},
         caption=f"{caption}A standard error means little for a rate on a bound.",
+    )
+
+
+def _signed(shift: float) -> str:
+    return f"{shift:+.1f}" if round(shift, 1) else "0.0"
+
+
+def moved_without_narrowing(estimate: Estimate) -> Iterator[Text]:
+    """Why a rate can be far from its prior although the data's weight is low."""
+    evidence, prior = evidence_of(estimate), estimate.prior_draws
+    shifts = evidence.shift.where(evidence.data_weight < LEAST_DATA_WEIGHT).stack().dropna().abs()
+    if prior is None or not (shifts >= NOTABLE_SHIFT).any():
+        return
+    move = shifts.idxmax()
+    before = estimate.labelled(prior.mean(axis=0)).loc[move]
+    yield Text(
+        f"The data move the rate from {in_sentence(move[0])} to {in_sentence(move[1])} from "
+        f"{percent(before)} to {percent(estimate.matrix.loc[move])}, yet their weight is "
+        f"{formats.whole_percent(evidence.data_weight.loc[move])}. The weight counts only "
+        "narrowing: the totals pull this rate away from its prior without pinning it down."
     )
 
 
