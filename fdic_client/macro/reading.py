@@ -13,6 +13,7 @@ from estimation.periods import is_period
 from fdic_client.macro.headings import variable_names
 from fdic_client.macro.quarters import on_every_quarter, to_quarters
 from fdic_client.tables import DataFile, Source, Table, read_table
+from fdic_client.tables.table import name_key
 
 MAX_SERIES = 200
 DATE_HEADINGS = ("date", "observation date", "period", "quarter", "month", "year", "time")
@@ -82,7 +83,7 @@ def _scenario_and_actual_rows(source: Source) -> tuple[pd.DataFrame, Table | Non
     table = _dated_rows(source)
     names = _scenario_names(table)
     ahead = ~names.str.contains(_ACTUAL)
-    if names[ahead].nunique() > 1:
+    if names[ahead].map(name_key).nunique() > 1:
         raise InputError(
             f"{table.name} holds several scenarios ({', '.join(names[ahead].unique()[:4])}); keep "
             "one in each file."

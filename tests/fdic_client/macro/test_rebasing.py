@@ -74,6 +74,10 @@ def test_a_row_of_totals_is_no_scenario_and_no_quarter(row):
     assert len(read_macro(as_file(("Actual", HISTORY), extra=row))) == len(HISTORY)
 
 
+def test_one_name_spelt_in_two_ways_is_one_scenario():
+    assert len(read_scenario(as_file(("Bad", RECESSION[:4]), ("BAD.", RECESSION[4:])))) == 13
+
+
 @pytest.fixture
 def on_fred_s_base(data, tmp_path):
     """The Fed's history, with prices at the levels of FRED's indices."""
