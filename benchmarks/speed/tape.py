@@ -1,4 +1,6 @@
-"""Counting ten million loan-months, against a bare DuckDB query and against transitionMatrix."""
+"""Counting ten million loan-months, against a bare DuckDB query and against transitionMatrix;
+and reading ABS-EE filings of 200 MB, against a bare pass of the XML parser.
+"""
 
 import resource
 import sys
@@ -8,6 +10,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 import duckdb
 import numpy as np
@@ -20,6 +23,9 @@ from fdic_client.tapes.examples import simulated_tape
 ROWS = 10_000_000
 _MONTHS = 36
 _PEER_ROWS = 50_000
+_FILING_BYTES = 200_000_000
+# A filed auto loan has some 65 fields besides those that are counted.
+_OTHER_FIELDS = 65
 _BARE = """
 SELECT origin, state, count(*), sum(opening) FROM (
     SELECT state, lag(state) OVER history AS origin, lag(balance) OVER history AS opening
@@ -37,11 +43,12 @@ def run() -> list[Result]:
     loans = simulated_tape(43_000, _MONTHS).head(ROWS // 10)
     peer_rate = _peer_rows_per_second(loans)
     with TemporaryDirectory() as folder:
-        return [
+        tapes = [
             result
             for kind in ("Parquet", "CSV")
             for result in _measure(kind, loans, Path(folder), peer_rate)
         ]
+        return [*tapes, *_measure_filings(Path(folder))]
 
 
 def _measure(kind: str, loans: pd.DataFrame, folder: Path, peer_rate: float) -> list[Result]:
@@ -77,7 +84,57 @@ def _write(loans: pd.DataFrame, copies: int, path: Path) -> Path:
     return path
 
 
-def _count(path: Path) -> tuple[float, int, float]:
+def _measure_filings(folder: Path) -> list[Result]:
+    paths = [folder / f"ex102-{month}.xml" for month in (1, 2)]
+    assets = min(_write_filing(month, path) for month, path in enumerate(paths, 1))
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
+        ours, moves, peak = process.submit(_count, paths).result()
+    if moves != assets:
+        raise RuntimeError("Not every asset in the filings made a move.")
+    bare = best_seconds(lambda: list(map(_bare_parse, paths)), repeats=1)
+    name = "Two ABS-EE filings of 200 MB"
+    return [
+        Result(
+            f"{name}: time",
+            f"{ours:.1f} s",
+            f"bare parser, {bare:.1f} s",
+            ours / bare,
+            "at most",
+            3,
+        ),
+        Result(f"{name}: memory", f"{peak:.2f} GB", "", peak, "at most", 1, "GB"),
+    ]
+
+
+def _write_filing(month: int, path: Path) -> int:
+    """A month's exhibit 102 on one line, as some filers send it. Returns the number of assets."""
+    others = "".join(
+        f"<otherField{n}Amount>12345.{n:08}</otherField{n}Amount>" for n in range(_OTHER_FIELDS)
+    )
+    assets = written = 0
+    with path.open("w") as file:
+        file.write('<assetData xmlns="http://www.sec.gov/edgar/document/absee/autoloan/assetdata">')
+        while written < _FILING_BYTES:
+            assets += 1
+            fields = {
+                "assetNumber": f"A{assets:09}",
+                "reportingPeriodEndingDate": f"{month:02}-28-2024",
+                "reportingPeriodActualEndBalanceAmount": f"{20_000 - month + assets % 997}.00",
+                "currentDelinquencyStatus": (assets % 40 == 0) * 30 * month,
+            }
+            own = "".join(f"<{name}>{value}</{name}>" for name, value in fields.items())
+            written += file.write(f"<assets>{own}{others}</assets>")
+        file.write("</assetData>")
+    return assets
+
+
+def _bare_parse(path: Path) -> None:
+    for _, element in iterparse(path):
+        if element.tag.endswith("}assets"):
+            element.clear()
+
+
+def _count(path: Path | list[Path]) -> tuple[float, int, float]:
     """Seconds, moves counted, and the process's peak memory in GB."""
     tapes: list[Any] = []
     seconds = best_seconds(lambda: tapes.append(read_tape(path).counts), repeats=2)

@@ -26,7 +26,7 @@ class TapeSettings(Settings):
     tape_columns: tuple[tuple[Role, Headings], ...] = Field((), max_length=len(ROLES))
     tape_unit: Unit = "auto"
     tape_codes: tuple[tuple[Name, Name], ...] = Field((), max_length=MAX_CODES)
-    tape_per_year: Literal[12, 4, 1] | None = None
+    tape_per_year: Literal[12, 4, 2, 1] | None = None
     tape_day_first: bool | None = None
     tape_decimal: Literal[".", ","] | None = None
     tape_rows: RowKind | None = None

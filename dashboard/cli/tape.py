@@ -9,6 +9,7 @@ import typer
 from dashboard import formats
 from dashboard.cli.output import print_cautions, print_doubts, print_json
 from estimation import InputError
+from estimation.periods import PERIODS_A_YEAR
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import Coverage
 from estimation.tape.intensities import Flows, GeneratorMethod
@@ -17,7 +18,6 @@ from estimation.tape.states import tape_label
 from fdic_client.tapes import Corrections, Reading, read_tape
 from fdic_client.tapes.columns.mapping import ROLES, Direction, RowKind, Unit
 
-_PER_YEAR = {"month": 12, "quarter": 4, "year": 1}
 _COLUMN_HELP = (
     f"ROLE=NAME, with ROLE one of {', '.join(ROLES)}. NAME is a heading or a column's number; "
     "leave it empty for none. Repeat a role to give it several columns."
@@ -36,7 +36,8 @@ def command(
     unit: Annotated[Unit, typer.Option(help="What a number in the status column is.")] = "auto",
     code: Annotated[list[str] | None, typer.Option(help=_CODE_HELP)] = None,
     period: Annotated[
-        Literal["month", "quarter", "year"] | None, typer.Option(help="The length of a period.")
+        Literal["month", "quarter", "half-year", "year"] | None,
+        typer.Option(help="The length of a period."),
     ] = None,
     dates: Annotated[
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2024.")
@@ -62,7 +63,7 @@ def command(
         columns=_columns(column),
         unit=unit,
         codes=tuple(_pairs(code, "--code", "7=charged_off")),
-        per_year=_PER_YEAR[period] if period else None,
+        per_year=PERIODS_A_YEAR[period] if period else None,
         day_first=dates == "day-first" if dates else None,
         decimal=decimal,
         rows=rows,

@@ -12,7 +12,7 @@ from estimation.tape.states import LIVE_STATES, tape_label
 from fdic_client.tapes.columns.headings import period_named
 from fdic_client.tapes.columns.mapping import TapeMapping
 from fdic_client.tapes.counting import Tally
-from fdic_client.tapes.values.endings import BLANK
+from fdic_client.tapes.values.endings import BLANK, code_option
 
 _MANY = 0.25
 _SOME = 0.02
@@ -96,13 +96,13 @@ def _moves(tape: TapeCounts, mapping: TapeMapping) -> Iterator[Doubt]:
             yield Doubt(
                 f"No loan ever leaves {quoted(name)} in column {status}, which was still counted "
                 "as open; if it means that the loan is lost or repaid, say so "
-                f"(--code {'VALUE' if state in LIVE_STATES else state}=charged_off).",
+                f"({code_option('VALUE' if state in LIVE_STATES else state)}).",
                 "code" if state in LIVE_STATES else f"code:{state}",
             )
     if tape.live == LIVE_STATES and mapping.unit != "labels":
         leaps = np.triu(among, 2 + (12 // tape.periods_per_year - 1) * 2).sum()
         is_leaping = leaps > np.triu(among, 1).sum() / 2 and leaps > 1
-        if is_leaping or not (held[CURRENT] or counts[CURRENT].any()):
+        if is_leaping or not (held[CURRENT] or counts[CURRENT].any() or tape.exits):
             why = f"most arrears rise by more than a {period} allows" if is_leaping else ""
             yield Doubt(
                 f"Column {status} was read as {mapping.unit} past due, but then "

@@ -96,7 +96,7 @@ def spacing_of(histories: Histories, mapping: TapeMapping, is_graded: bool) -> S
         is_log = (pairs["before"] != pairs["after"]).mean() > 0.9 and (gaps > step).mean() > 0.3
         for months, slack in ((3, 0), (6, 0), (12, 1)):
             is_steady = (abs(gaps - months) <= slack).mean() >= _REGULAR
-            if months > step and is_steady and months in (3, 12):
+            if months > step and is_steady:
                 return Spacing(12 // months)
         is_actions = is_log or (gaps == step).mean() < 0.5
     if not is_actions or mapping.rows == "snapshots" or mapping.is_firm_table:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from estimation.doubts import Doubt
 from estimation.errors import RollwatchError, SourceError
-from estimation.periods import parse_period
+from estimation.periods import as_named, half_years, parse_period
 from estimation.tape.counts import Anomaly, TapeCounts
 from estimation.tape.coverage import BANDS, Coverage
 from fdic_client.store.disk import FORMAT_VERSION, require_format
@@ -75,7 +75,8 @@ def _loans(tape: TapeCounts) -> dict[str, Any]:
         if not record[name]:
             del record[name]
     return record | {
-        "periods": [str(tape.periods[0]), len(tape.periods)],
+        "periods": [str(as_named(tape.periods)[0]), len(tape.periods)],
+        **({"half_yearly": True} if tape.periods_per_year == 2 else {}),
         "holdings": tape.holdings.to_dict("list"),
         "moves": tape.moves.to_dict("list"),
         "anomalies": (),
@@ -84,8 +85,10 @@ def _loans(tape: TapeCounts) -> dict[str, Any]:
 
 def _tape(record: dict[str, Any], anomalies: tuple[Anomaly, ...]) -> TapeCounts:
     first, length = record["periods"]
+    start = pd.PeriodIndex([parse_period(first)])
+    start = half_years(start) if record.pop("half_yearly", False) else start
     rebuilt = {
-        "periods": pd.period_range(parse_period(first), periods=length, name="period"),
+        "periods": pd.period_range(start[0], periods=length, name="period"),
         "anomalies": anomalies,
         "doubts": tuple(Doubt(*doubt) for doubt in record.get("doubts", ())),
         **{name: pd.DataFrame(record[name]) for name in ("holdings", "moves")},

@@ -1,8 +1,12 @@
 """The tape page's controls, run as the server would run them."""
 
+import pytest
+
 from fdic_client.store import save_upload
+from fdic_client.tables import DataFile
 from tests.fdic_client.own_files.saved import as_text
 from tests.fdic_client.tapes.sample import grid
+from tests.fdic_client.tapes.written import INPUTS
 from tests.pages.test_pages import errors, opened
 
 
@@ -38,3 +42,29 @@ def test_a_tapes_totals_open_without_the_last_books_settings():
     next(b for b in app.button if b.label == "Open the totals as a book").click().run()
     assert errors(app) == []
     assert set(app.query_params) == {"v", "book", "category", "method", "seed"}
+
+
+def doubted(name, **settings):
+    file = DataFile(name, (INPUTS / name).read_bytes())
+    return opened("tape", tape=save_upload(file, "tape"), **settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "choice", "setting"),
+    [
+        ("status-c-closed.csv", "repaid", "tape_codes"),
+        ("rating-actions.csv", "actions", "tape_rows"),
+        ("indonesian-nominatif.csv", "kolektibilitas", "tape_columns"),
+    ],
+)
+def test_the_control_under_a_doubt_settles_it(name, choice, setting):
+    app = doubted(name)
+    doubt = app.main.selectbox[0].key.removeprefix("doubt-")
+    assert doubt == from_markdown(app.warning[0].value)
+    app.main.selectbox[0].set_value(choice).run()
+    assert (errors(app), setting in app.query_params) == ([], True)
+    assert doubt not in [from_markdown(warning.value) for warning in app.warning]
+
+
+def from_markdown(text):
+    return text.replace("\\", "")

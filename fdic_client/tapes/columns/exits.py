@@ -13,7 +13,7 @@ from estimation.periods import quoted
 from estimation.states import OTHER_EXIT, REPAID
 from fdic_client.tables.numbers import is_missing, read_number
 from fdic_client.tapes.columns.cells import amounts, calendar_of, each, mostly, passing
-from fdic_client.tapes.columns.headings import headed_as
+from fdic_client.tapes.columns.headings import headed_as, names_arrears
 from fdic_client.tapes.columns.statuses import Choice
 from fdic_client.tapes.evidence import Histories
 from fdic_client.tapes.values.dates import is_date
@@ -60,17 +60,23 @@ def choose_exits(
     chosen = headed_as("exit", list(sample.columns))[:1]
     chosen = [name for name in chosen if not holds_dates(sample[name])]
     if not (status and histories.goes_on.any()):
-        named = (name for name in sample if _is_flag(sample[name]) or _is_status(sample[name]))
-        return Choice(tuple(chosen or named))
+        likely = (name for name in sample if _is_flag(sample[name]) or _is_status(sample[name]))
+        return Choice(tuple(chosen or likely))
     if list(sample) == chosen:
         return Choice(tuple(chosen))
     rows, doubts = histories.rows, []
-    gone = passing(rows[status[0]], exit_named)
+    labels = rows[status[0]].unique()
+    ended = {*filter(exit_named, labels), *vocabulary.default_grades(labels)}
+    gone = passing(rows[status[0]], ended.__contains__)
     for name in chosen:
         gone = gone | ~passing(rows[name], is_still_open)
     # Columns that name their exit come first, and leave nothing to guess from those that agree.
-    for name in sorted(sample.columns.drop(chosen), key=lambda name: not _is_named(rows[name])):
-        marks, is_named = _marks(histories, name), _is_named(rows[name])
+    named = [name for name in sample.columns.drop(chosen) if _is_named(rows[name])]
+    others = [name for name in sample.columns.drop([*chosen, *named]) if not names_arrears(name)]
+    for name in (*named, *others):
+        marks, is_named = _marks(histories, name), name in named
+        if not (is_named or marks.any()):
+            continue
         found = _departures(histories, marks, histories.since(gone), status[0])
         is_vague = marks & passing(rows[status[0]], _is_vague)
         if is_named and is_vague.any() and not found.left:
@@ -88,7 +94,7 @@ def choose_exits(
             doubts.append(_taken(name, rows[name][marks]))
         elif is_named:
             doubts.append(_unused(name))
-    unused = [name for name in sample if _ends_after_last_row(histories, name, gone)]
+    unused = [name for name in named if _ends_after_last_row(histories, name, gone)]
     return Choice(tuple(chosen), tuple(dict.fromkeys([*doubts, *map(_unused, unused)])))
 
 
@@ -230,7 +236,7 @@ def _departures(
 def _ends_after_last_row(histories: Histories, name: str, gone: np.ndarray) -> bool:
     """Whether a column dates exits that no row reaches, so that the loans only vanish."""
     cells = histories.rows[name]
-    if not (_is_named(cells) and holds_dates(cells)):
+    if not holds_dates(cells):
         return False
     months = _months_in(cells)
     is_later = (months > histories.months) & (months <= histories.months.max())

@@ -15,8 +15,7 @@ from fdic_client.tapes.columns.firms import firm_columns
 from fdic_client.tapes.columns.headings import end_named, headed_as
 from fdic_client.tapes.columns.keys import (
     Names,
-    better_date,
-    better_loan,
+    best_keys,
     headed_date,
     headed_loan,
     histories_in,
@@ -30,8 +29,9 @@ from fdic_client.tapes.columns.statuses import (
     is_worded,
     worded_statuses,
 )
-from fdic_client.tapes.columns.wide import period_columns, split_heading
+from fdic_client.tapes.columns.wide import names_statuses, period_columns, split_heading
 from fdic_client.tapes.evidence import Histories
+from fdic_client.tapes.values.dates import is_date
 from fdic_client.tapes.values.vocabulary import is_state
 
 _NO_CORRECTIONS = Corrections()
@@ -58,7 +58,8 @@ def is_plainly_a_tape(sample: pd.DataFrame, guess: TapeMapping) -> bool:
     statuses = sample[guess["status"][-1]]
     is_coded = mostly(statuses, lambda text: is_state(text) or vocabulary.is_grade(text))
     is_counted = mostly(statuses, lambda text: re.fullmatch(r"-?\d{1,4}([.,]0*)?", text))
-    is_headed = guess.is_wide or bool(headed_as("status", [end_named(guess["status"][0])[1]]))
+    split = split_heading(guess["status"][0]) if guess.is_wide else None
+    is_headed = names_statuses((split or end_named(guess["status"][0])[::-1])[0])
     is_status = is_coded or (is_counted and is_headed) or guess.history is not None
     return bool(headed_as("loan", list(guess["loan"]))) and is_status
 
@@ -69,30 +70,29 @@ def _without(sample: pd.DataFrame, columns: Columns) -> pd.DataFrame:
 
 def _wide(sample: pd.DataFrame, chosen: Columns) -> TapeMapping | None:
     """A column for each period, unless the file has a status and a date of its own as well."""
-    wide = period_columns(list(sample.columns), lambda name: is_worded(sample[name]))
+    wide = period_columns(list(sample.columns), lambda names: moves.are_statuses(sample[names]))
     if len(chosen.get("status", ())) > 1:
         return TapeMapping(wide or {"status": chosen["status"]})
     if not wide or "status" in chosen:
         return None
-    single = _without(sample, wide)
-    if headed_statuses(single) and headed_as("date", list(headed_date(single))) not in (
-        [],
-        [NAME_DATE],
-    ):
+    single = _without(sample, wide).drop(columns=NAME_DATE, errors="ignore")
+    if headed_statuses(single) and headed_as("date", list(headed_date(single))):
         return None
-    columns, doubts = dict(wide), []
-    numbers = [split[1] for name in wide["status"] if (split := split_heading(name))]
-    if max(map(len, numbers)) < 4 and moves.runs_backwards(sample[list(wide["status"])].to_numpy()):
+    columns, why = dict(wide), ""
+    stems, dates = zip(*filter(None, map(split_heading, wide["status"])), strict=True)
+    if not (names_statuses(stems[0]) or is_worded(sample[wide["status"][0]])):
+        why = "since their numbers move as arrears do"
+    if not is_date(dates[0]) and moves.runs_backwards(sample[list(wide["status"])].to_numpy()):
         columns = {role: names[::-1] for role, names in wide.items()}
-        text = (
-            f"Arrears age from {quoted(wide['status'][-1])} to {quoted(wide['status'][0])}, so "
-            "that was taken for the order of time; if not, give the columns oldest first "
-            "(--column status=NAME for each)."
-        )
-        doubts.append(Doubt(text, "column:status"))
+        why = "in that order, since that is the way that arrears age"
+    text = (
+        f"Columns {quoted(columns['status'][0])} to {quoted(columns['status'][-1])} were taken for "
+        f"each period's status, {why}; if not, give the columns oldest first "
+        "(--column status=NAME for each)."
+    )
     columns["balance"] = columns["balance"] or amount_column(single, "balance")
     columns["exit"] = columns["exit"] or tuple(headed_as("exit", list(single))[:1])
-    return TapeMapping(columns, doubts=tuple(doubts))
+    return TapeMapping(columns, doubts=(Doubt(text, "column:status"),) if why else ())
 
 
 class _Guess:
@@ -113,6 +113,9 @@ class _Guess:
         return self._free[taken]
 
     def mapping(self) -> TapeMapping:
+        # A balance that falls to zero can serve as the exit, and is the balance still.
+        if balance := amount_column(self.sample[list(self.chosen.get("exit", ()))], "balance"):
+            self._take("balance", balance)
         self._keys()
         firms = firm_columns(self.free)
         figures = [self.columns.get(role, firms[role]) for role in ("ebitda", "interest")]
@@ -143,19 +146,15 @@ class _Guess:
         spare = [name for name in free if name not in taken]
         keys = [name for name in spare if name not in date and end_named(name)[1]]
         loan = self.chosen.get("loan", headed_loan(sample, keys, date, is_wide=False))
-        if not (loan or date or "loan" in self.chosen):
-            loan = tuple(keys[:1]) if sample.duplicated(keys[:1] or None).any() else ()
-        rivals = [name for name in (*spare, NAME_DATE) if name in sample and name not in loan]
-        date = self._take(
-            "date", date if "date" in self.chosen else better_date(sample, loan, date, rivals)
-        )
-        self._take(
-            "loan", better_loan(sample, loan, date, [name for name in keys if name not in date])
-        )
+        loans = [] if "loan" in self.chosen else keys
+        dates = [] if "date" in self.chosen else [n for n in (*spare, NAME_DATE) if n in sample]
+        loan, date = best_keys(sample, loan, date, loans, dates)
+        self._take("loan", loan)
+        self._take("date", date)
 
     def _loans(self) -> TapeMapping:
         loan, date = self.columns["loan"], self.columns["date"]
-        balance = self.chosen.get("balance", amount_column(self.free, "balance"))
+        balance = self.columns.get("balance", amount_column(self.free, "balance"))
         histories = histories_in(self.sample, loan, date, balance)
         is_panel = bool((histories.gaps > 0).any())
         if form := self._history(is_panel):

@@ -78,22 +78,24 @@ _HEADINGS = {
             r"\bstate\b|^days$",
         ),
         rf"\b({_NOT_NOW}|amount|amt|balance|bal|fees?|interest|principal|date|marital|employ\w*"
-        r"|occupancy|property|addr\w*|verification|history|asset class)\b",
+        r"|occupancy|property|addr\w*|verification|history|asset class|name|agency|outlook|action"
+        r"|type)\b",
     ),
     "balance": (
         (
             r"\b(current|curr?|actual|end|ending|closing|eop|outstanding) (\w+ )?"
             r"(balance|bal|upb)\b",
-            r"\b(balance|bal|upb|saldo|solde|encours|restschuld)\b",
+            r"\b(balance|p?bal|upb|saldo|solde|encours|restschuld)\b",
             r"\b(outstanding|exposure|ead|principal|bill)\b",
             r"^(amount|amt|betrag|montant|importe)$",
         ),
-        rf"\b({_NOT_NOW}|{_ARREARS}|zero|code|date|limit|begin\w*|open\w*|start\w*|deferred|paid"
+        rf"\b({_NOT_NOW}|{_ARREARS}|zero|code|date|limit|beg|begin\w*|open\w*|start\w*|deferred|paid"
         r"|payment|scheduled|removal|issuance|months|id|non)\b",
     ),
     "payment": (
         (r"\b(actual|total)\b.*\b(paid|payment)\b", r"\b(payments?|pmt|paid|pay amt|zahlung)\b"),
-        rf"\b({_NOT_NOW}|{_ARREARS}|sched\w*|due|date|status|type|code|off|flag|history|min\w*)\b",
+        rf"\b({_NOT_NOW}|{_ARREARS}|sched\w*|due|date|status|type|code|off|flag|history|min\w*"
+        r"|months)\b",
     ),
     "scheduled": (
         (r"\b(sched\w*|contractual|expected) (payment|pmt)|\b(payment|amount) due|^instal?lment$",),

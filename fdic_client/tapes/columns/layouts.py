@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from estimation.states import CHARGED_OFF, OTHER_EXIT, REPAID, REPURCHASED, SOLD
+from estimation.states import CHARGED_OFF, OTHER_EXIT, PAST_DUE_90, REPAID, REPURCHASED, SOLD
 from fdic_client.tapes.columns.mapping import TapeMapping
 
 ExitCodes = dict[int, str | None]
@@ -108,7 +108,7 @@ _SCHEDULES = {
             **dict.fromkeys((2, 5, 8, 9), REPAID),
             **dict.fromkeys((3, 6, 7), CHARGED_OFF),
         },
-        {"A": "0", "B": "0", "4": "Matured, performing", "5": "Matured, nonperforming"},
+        {"A": "0", "B": "0", "4": "Past maturity, paying", "5": "Past maturity, not paying"},
     ),
     "autolease": _Schedule(
         "SEC Form ABS-EE, auto leases",
@@ -126,6 +126,16 @@ _SCHEDULES = {
         },
         {1: REPAID, 2: SOLD, 3: REPURCHASED, 4: CHARGED_OFF, 5: OTHER_EXIT, 99: None},
     ),
+}
+
+# The credit bureaus' Metro 2 format has the newest month first. B and D are no history, E is no
+# balance, G to K are collection, foreclosure and repossession, and L is a charge-off.
+METRO_2_FIELD = "payment history profile"
+METRO_2_STATUSES = {
+    "E": "0",
+    "L": CHARGED_OFF,
+    **dict.fromkeys("BD", "unknown"),
+    **dict.fromkeys("GHJK", PAST_DUE_90),
 }
 
 # PAY_0, for September, is coded differently from the other five months, so it is not among them.

@@ -46,7 +46,7 @@ class Corrections:
 
     ``columns`` pairs a role with its columns; no columns means that the tape lacks it. ``codes``
     pairs a value of the status or exit column with the state or exit that it stands for.
-    ``per_year`` (12, 4 or 1) sets the length of a period, in place of the dates' own spacing.
+    ``per_year`` (12, 4, 2 or 1) sets the length of a period, in place of the dates' own spacing.
     ``day_first`` and ``decimal`` settle 01/02/2024 and 1,234 where the file itself does not.
     ``rows`` says whether a row is one period's snapshot, or an action that stands until the next.
     ``history`` says that the status is a string of past statuses, and which way it runs.

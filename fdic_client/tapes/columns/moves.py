@@ -13,7 +13,14 @@ from estimation.errors import InputError
 from estimation.periods import quoted
 from fdic_client.tables.numbers import read_number
 from fdic_client.tapes.columns.cells import MOST, calendar_of, each, has_fractions, mostly
-from fdic_client.tapes.columns.headings import end_named, headed_as, names_grades, period_named
+from fdic_client.tapes.columns.headings import (
+    end_named,
+    headed_as,
+    names_arrears,
+    names_grades,
+    period_named,
+)
+from fdic_client.tapes.columns.layouts import METRO_2_FIELD, METRO_2_STATUSES
 from fdic_client.tapes.columns.mapping import NAME_DATE, Direction, HistoryString, TapeMapping
 from fdic_client.tapes.columns.statuses import is_worded
 from fdic_client.tapes.evidence import Ageing, Histories
@@ -129,6 +136,15 @@ def history_string(
     return None
 
 
+def are_statuses(columns: pd.DataFrame) -> bool:
+    """Whether a series of columns holds known states, or numbers that age one way or the other."""
+    if all(is_worded(columns[name]) for name in columns):
+        return True
+    rows = columns.head(_ENOUGH_STRINGS).to_numpy().tolist()
+    is_long = columns.shape[1] >= _SHORTEST
+    return is_long and _known(rows) > MOST and _plausibility(rows) > 1
+
+
 def runs_backwards(rows: Sequence[Sequence[str]]) -> bool:
     """Whether loans' arrears make more sense with each row of statuses reversed."""
     return _lead(rows) < 0
@@ -173,11 +189,16 @@ def _directed(
     digits = {piece for row in rows for piece in row if piece.isdecimal()}
     # Some servicers write 3, 6 and 9 for 30, 60 and 90 days.
     codes = {digit: digit + "0" for digit in digits - {"0"}} if _is_in_tens(digits) else {}
-    lead = _lead([[codes.get(piece, piece) for piece in row] for row in rows])
+    is_metro_2 = words(name) == METRO_2_FIELD
+    codes = METRO_2_STATUSES if is_metro_2 else codes
+    lead = -_DECISIVE * is_metro_2 + _lead(
+        [[codes.get(piece, piece) for piece in row] for row in rows]
+    )
     # The end that agrees with the loan's status today is the newest.
-    for status in headed_as("status", list(sample.columns.drop(name)))[:1]:
-        for row, today in zip(rows, sample[status], strict=True):
-            first, last, now = (bool(_lateness(piece)) for piece in (row[0], row[-1], today))
+    today = [other for other in sample.columns.drop(name) if names_arrears(other)]
+    for status in today[:1]:
+        for row, latest in zip(rows, sample[status], strict=True):
+            first, last, now = (bool(_lateness(piece)) for piece in (row[0], row[-1], latest))
             lead += 2 * ((last == now) - (first == now))
     newest_first = direction == "newest-first" if direction else lead < 0
     doubts = []
@@ -198,7 +219,7 @@ def _directed(
             "text."
         )
         doubts.append(Doubt(text))
-    is_days = codes or any(int(digit) >= 30 and form.width != 2 for digit in digits)
+    is_days = _is_in_tens(digits) or any(int(digit) >= 30 and form.width != 2 for digit in digits)
     return TapeMapping(
         {"status": (name,)},
         unit="days" if is_days else "months" if digits else "auto",
@@ -259,4 +280,5 @@ def _are_alike(one: pd.Series, other: pd.Series) -> bool:
     counts = [[n for n in map(count_in, texts) if n is not None] for texts in values]
     if all(len(numbers) > len(texts) / 2 for numbers, texts in zip(counts, values, strict=True)):
         return (max(counts[0]) >= 28) == (max(counts[1]) >= 28) or 0 in map(max, counts)
-    return len(values[0] & values[1]) >= min(map(len, values)) / 2 > 0
+    is_both_worded = is_worded(one) and is_worded(other)
+    return is_both_worded or len(values[0] & values[1]) >= min(map(len, values)) / 2 > 0

@@ -14,7 +14,7 @@ from fdic_client.tapes.values.vocabulary import words
 _PIECE = re.compile(r"[^\W\d_]+|\d+")
 _LONGEST_DATE = 6
 _NUMBER = re.compile(r"\d{1,3}")
-_BARE_STEMS = {"", "m", "t", "s", "p", "month", "mth", "period", "mob"}
+_BARE_STEMS = {"", "m", "t", "s", "p", "month", "mth", "period", "mob", "pay"}
 
 
 def split_heading(heading: str) -> tuple[str, str] | None:
@@ -31,12 +31,17 @@ def split_heading(heading: str) -> tuple[str, str] | None:
     return words(f"{heading[: numbers[0].start()]} {heading[numbers[0].end() :]}"), numbers[0][0]
 
 
+def names_statuses(stem: str) -> bool:
+    """Whether what is left of a heading without its period is a word for a status, or nothing."""
+    return stem in _BARE_STEMS or bool(headed_as("status", [stem]))
+
+
 def period_columns(
-    headings: Sequence[str], holds_labels: Callable[[str], bool] = lambda heading: False
+    headings: Sequence[str], are_statuses: Callable[[list[str]], bool] = lambda names: False
 ) -> Columns:
     """The series of columns for each role, oldest first. Empty if there is none of statuses.
 
-    A series under an unknown name is one of statuses if each of its columns ``holds_labels``.
+    A series under an unknown name counts if, by their values, its columns ``are_statuses``.
     """
     by_stem: dict[str, dict[str, str]] = defaultdict(dict)
     for heading in headings:
@@ -45,10 +50,8 @@ def period_columns(
     series = {stem: ordered for stem, dated in by_stem.items() if (ordered := _in_order(dated))}
     stems = list(series)
     roles = {role: headed_as(role, stems) for role in (*AMOUNTS, "exit")}
-    statuses = headed_as("status", stems) or [
-        stem for stem in stems if stem in _BARE_STEMS or stem == "pay"
-    ]
-    statuses = statuses or [stem for stem in stems if all(map(holds_labels, series[stem]))]
+    statuses = headed_as("status", stems) or list(filter(names_statuses, stems))
+    statuses = statuses or [stem for stem in stems if are_statuses(list(series[stem]))]
     if not statuses:
         return {}
     status = series[statuses[0]]

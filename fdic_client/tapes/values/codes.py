@@ -18,7 +18,7 @@ from estimation.tape.counts import UNKNOWN
 from estimation.tape.states import EXITS, LIVE_STATES, tape_label
 from fdic_client.tapes.columns.mapping import TapeMapping, Unit
 from fdic_client.tapes.evidence import Histories
-from fdic_client.tapes.values.endings import Endings
+from fdic_client.tapes.values.endings import Endings, code_option
 from fdic_client.tapes.values.order import as_stated, ordered
 from fdic_client.tapes.values.statuses import Statuses
 from fdic_client.tapes.values.units import count_in
@@ -155,7 +155,7 @@ def _live_states(
 def _unplaced(name: str, heading: str) -> Doubt:
     text = (
         f"{quoted(name)} in column {quoted(heading)} is no known band of arrears, so it was kept "
-        f"as a state of its own after them; say what it stands for (--code {name[:40]}=STATE)."
+        f"as a state of its own after them; say what it stands for ({code_option(name)})."
     )
     return Doubt(text, f"code:{name}")
 
@@ -189,7 +189,7 @@ class _ExitNames:
                 f"The codes in column {quoted(ending.heading)} were read as Fannie Mae's and "
                 f"Freddie Mac's zero-balance codes, so {quoted(codes[0])} is "
                 f"{tape_label(str(ending.readings[codes[0]])).lower()}; if they are the lender's "
-                f"own, say what each stands for (--code {codes[0]}=STATE)."
+                f"own, say what each stands for ({code_option(codes[0])})."
             )
             self._doubts.append(Doubt(text, f"code:{codes[0]}"))
 
@@ -208,7 +208,7 @@ class _ExitNames:
         subject = "An entry" if code == heading else quoted(code)
         text = (
             f"{subject} in column {quoted(heading)} was read as {label}, since loans come to it "
-            f"{why} and do not return; if not, say what it stands for (--code {code[:40]}=STATE)."
+            f"{why} and do not return; if not, say what it stands for ({code_option(code)})."
         )
         self._doubts.append(Doubt(text, f"code:{code}"))
 
@@ -225,7 +225,7 @@ class _ExitNames:
         notes = [f"{self._unknown()}; say what each code stands for."] if self._unnamed else []
         notes += [
             f"A withdrawn rating ({name}) is an exit of its own. To leave such issuers out of the "
-            f"period instead, say that it is unknown (--code {name}=unknown)."
+            f"period instead, say that it is unknown ({code_option(name, 'unknown')})."
             for name in self._statuses.withdrawals[:1]
         ]
         return tuple(notes)
@@ -236,7 +236,7 @@ class _ExitNames:
         code, heading = self._unnamed[min(self._unnamed)]
         text = (
             f"{self._unknown()}; say what each code stands for. The first is {quoted(code)} in "
-            f"column {quoted(heading)} (--code {code[:40]}=STATE)."
+            f"column {quoted(heading)} ({code_option(code)})."
         )
         return [Doubt(text, f"code:{code}"), *self._doubts[:_MOST_DOUBTS]]
 

@@ -8,9 +8,19 @@ import numpy as np
 import pandas as pd
 
 from estimation.limits import MAX_PERIODS, require_within
-from estimation.periods import FREQUENCIES, is_period, parse_dates, parse_periods
+from estimation.periods import (
+    FREQUENCIES,
+    HALF_YEARLY,
+    QUARTERS_A_YEAR,
+    half_years,
+    is_period,
+    parse_dates,
+    parse_periods,
+    periods_per_year,
+)
 
 _MONTH_THEN_YEAR = re.compile(r"(0?[1-9]|1[0-2])((?:19|20)\d\d)(?:\.0)?")
+_ENDS_WITH_YEAR = re.compile(r"([0-3]\d)([0-3]\d)((?:19|20)\d\d)")
 _NUMBERED = re.compile(r"(?:(?:m|t|month|period)[ _]?)?(-?\d{1,3})(?:\.0)?", re.IGNORECASE)
 _NOMINAL_START = "2000-01"
 
@@ -36,7 +46,7 @@ class Calendar:
 
 
 def is_date(text: str) -> bool:
-    return is_period(text) or _MONTH_THEN_YEAR.fullmatch(text) is not None
+    return is_period(_separated(text)) or _MONTH_THEN_YEAR.fullmatch(text) is not None
 
 
 def is_numbered(text: str) -> bool:
@@ -60,22 +70,34 @@ def read_calendar(
     numbered = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
     if len(numbered) == len(texts):
         numbers = np.array([int(match[1]) for match in numbered])
-        first, frequency = int(numbers.min()), FREQUENCIES[per_year or 12]
+        first, length = int(numbers.min()), 12 // (per_year or 12)
+        frequency = HALF_YEARLY if per_year == 2 else FREQUENCIES[per_year or 12]
         periods = pd.period_range(_NOMINAL_START, periods=np.ptp(numbers) + 1, freq=frequency)
-        places, months = numbers - first, numbers * (12 // (per_year or 12))
-        return Calendar(periods.rename("period"), places, places, first, months)
-    spelled = _year_first(texts)
+        places = numbers - first
+        return Calendar(periods.rename("period"), places, places, first, numbers * length)
+    spelled = _year_first(list(map(_separated, texts)))
 
     def cell(position: int) -> str:
         return where(texts[position])
 
-    own = parse_periods(spelled, where=cell, day_first=day_first, per_year=per_year)
+    given = QUARTERS_A_YEAR if per_year == 2 else per_year
+    own = parse_periods(spelled, where=cell, day_first=day_first, per_year=given)
+    if periods_per_year(own) == QUARTERS_A_YEAR and per_year != QUARTERS_A_YEAR:
+        is_alternate = own.nunique() > 1 and len(set(own.asi8 % 2)) == 1
+        if is_alternate or per_year == 2:
+            own = half_years(own if is_alternate else own + (own.quarter % 2).to_numpy())
     days = parse_dates(spelled, where=cell, day_first=day_first)
     ranks, months = days.factorize(sort=True)[0], np.asarray(12 * days.year + days.month)
     span = f"periods from {own.min()} to {own.max()}"
     require_within(int(np.ptp(own.asi8)) + 1, MAX_PERIODS, span)
     periods = pd.period_range(own.min(), own.max(), name="period")
     return Calendar(periods, periods.get_indexer(own), ranks, None, months)
+
+
+def _separated(text: str) -> str:
+    """Eight digits that end with the year, as in 05312024, with strokes between their parts."""
+    match = _ENDS_WITH_YEAR.fullmatch(text)
+    return "/".join(match.groups()) if match and not is_period(text) else text
 
 
 def _year_first(texts: Sequence[str]) -> Sequence[str]:

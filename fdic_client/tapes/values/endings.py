@@ -1,6 +1,7 @@
 """From the distinct values of a tape's exit columns to exits."""
 
 import re
+import shlex
 from collections.abc import Callable, Mapping
 
 import pandas as pd
@@ -35,6 +36,11 @@ def stated(label: str, codes: Mapping[str, str]) -> str | None:
         if is_same_number or code.casefold() == (label or BLANK).casefold():
             return meaning
     return None
+
+
+def code_option(code: str, meaning: str = "STATE") -> str:
+    """The option that gives a value its meaning, as it would be typed."""
+    return f"--code {shlex.quote(f'{code[:40]}={meaning}')}"
 
 
 def has_agency_codes(mapping: TapeMapping) -> bool:

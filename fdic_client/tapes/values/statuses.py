@@ -16,7 +16,7 @@ from estimation.tape.states import LIVE_STATES
 from fdic_client.tapes.columns.headings import names_grades
 from fdic_client.tapes.columns.mapping import TapeMapping
 from fdic_client.tapes.evidence import Fate, Histories
-from fdic_client.tapes.values.endings import has_agency_codes, stated
+from fdic_client.tapes.values.endings import code_option, has_agency_codes, stated
 from fdic_client.tapes.values.order import are_initials
 from fdic_client.tapes.values.units import count_in, guess_unit, lateness
 from fdic_client.tapes.values.vocabulary import (
@@ -126,7 +126,7 @@ class Statuses:
         return self._spellings.setdefault(text.casefold(), text)
 
     def _doubt(self, label: str, text: str) -> None:
-        advice = f"if not, say what it stands for (--code {label[:40]}=STATE)"
+        advice = f"if not, say what it stands for ({code_option(label)})"
         sentence = f"{quoted(label)} in column {quoted(self.heading)} {text}; {advice}."
         self.doubts.append(Doubt(sentence, f"code:{label}"))
 

@@ -67,3 +67,21 @@ def test_bad_input_is_one_line_on_standard_error(run, flags, cause):
     printed = run(lines("loan,date,dpd|a,2024-01,0|a,2024-02,0"), "--json", *flags, status=2)
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert cause in printed.err
+
+
+@pytest.mark.parametrize("form", [["--json"], ["--csv"], []])
+def test_doubts_go_to_standard_error_until_they_are_settled(run, form):
+    file = lines("id,month,status|a,2024-01,0|a,2024-02,0|a,2024-03,C|a,2024-04,C")
+    printed = run(file, *form)
+    assert printed.err.startswith("Doubt: 'C' in column 'status'")
+    if form == ["--json"]:
+        assert [f"Doubt: {text}\n" for text in json.loads(printed.out)["doubts"]] == [printed.err]
+    assert "Doubt" not in run(file, *form, "--code", "C=repaid").err
+
+
+def test_only_a_ratings_default_is_called_default(run):
+    assert "Probability of charge-off within a year" in run(as_text(grid())).out
+    rated = lines("id,year,rating|a,2020,B|a,2021,Default|b,2020,B|b,2021,B")
+    text = run(rated, "--order", "B", "--rows", "snapshots").out
+    assert "Probability of default within a year" in text and "Charged off" not in text
+    assert json.loads(run(rated, "--json").out)["one_year_default"] == {"B": 0.5}

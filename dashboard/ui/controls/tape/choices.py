@@ -48,9 +48,9 @@ def tape_controls(analysis: Analysis) -> None:
         "tape",
         "Your own tape",
         kind="tape",
-        help="CSV, pipe-separated, Parquet, xlsx, ABS-EE XML, gzip or zip: a row per loan and month, "
-        "a column or a file per month, rating actions, or firms' EBITDA and interest by year. "
-        "Files chosen together are read as one.",
+        help="CSV, pipe-separated, Parquet, xlsx, ABS-EE XML, gzip or zip: a row per loan and "
+        "month, a column or a file per month, rating actions, or firms' EBITDA and interest by "
+        "year. Files chosen together are read as one.",
         check=preview_tape,
         resets=_TIED_TO_TAPE,
         several=True,

@@ -40,7 +40,7 @@ SETTINGS: dict[str, tuple[str, dict[object, str], str]] = {
     ),
     "tape_per_year": (
         "Length of a period",
-        {None: "As the dates suggest", 12: "Month", 4: "Quarter", 1: "Year"},
+        {None: "As the dates suggest", 12: "Month", 4: "Quarter", 2: "Half-year", 1: "Year"},
         "A loan's rows within one period are duplicates, of which the latest is kept.",
     ),
     "tape_rows": (
