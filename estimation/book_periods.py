@@ -23,7 +23,7 @@ from estimation.states import plain_words
 
 # Before any macro data, so that a numbered period is never matched with a real economy.
 _NOMINAL_YEAR = 1900
-_NUMBERED = re.compile(r"([^\W\d_]*)[ _]?([0-9]{1,4})(\.0)?")
+_NUMBERED = re.compile(r"([^\W\d_]*)[ _]?(\d{1,4})(\.0)?")
 _LENGTHS = {
     "month": r"m|mob|months?|monat|mois|mes",
     "quarter": r"q|qtr|quarters?|quartal|trimestre",

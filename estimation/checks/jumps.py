@@ -27,7 +27,8 @@ def leave_out_jumps(book: Portfolio, remarks: Remarks) -> Portfolio:
         return book
     named = first_few([f"{_change(ratio)} at {period}" for period, ratio in jumps.items()], 4)
     is_unit = _is_change_of_unit(jumps)
-    causes = dict.fromkeys("a change of unit" if own else "a merger or a sale" for own in is_unit)
+    kinds = np.select([is_unit, jumps > 1], ["a change of unit", "a merger"], "a sale")
+    causes = dict.fromkeys(kinds.tolist())
     finding = f"The book's size jumps ({named}), most likely by {' or '.join(causes)}"
     remarks.note(f"{finding}; the transition is left out.", "merger", pd.Series(True, jumps.index))
     remedy = "give every period in one unit, or " if is_unit.any() else ""
@@ -63,7 +64,7 @@ def _is_change_of_unit(ratio: pd.Series) -> pd.Series:
 
 
 def _change(ratio: float) -> str:
-    if ratio >= 1.9 or ratio <= 0.1:
+    if ratio >= 3 or ratio <= 0.1:
         factor = max(ratio, 1 / ratio)
         return f"{'up' if ratio > 1 else 'down'} {factor:,.{int(factor < 10)}f} times"
     return f"{'up' if ratio > 1 else 'down'} {abs(ratio - 1):.0%}"

@@ -141,7 +141,10 @@ def _fault_in_order(book: Portfolio) -> str | None:
 def _is_start_guessed(book: Portfolio) -> bool:
     """Of three states the last is noncurrent, by every convention."""
     states = book.states
-    if len(states) < 4 or is_rating_scale(states) or _is_absorbing(book):
+    # Five grades, with most loans in the first, are as likely to be a supervisor's classes.
+    may_be_classes = len(states) == 5 and dominant_state(book.stocks) == states[0]
+    is_rated = is_rating_scale(states) and not (may_be_classes and not rank(states[-1]))
+    if len(states) < 4 or is_rated or _is_absorbing(book):
         return False
     if first_noncurrent(states) is None:
         return not all(map(days_late, states[1:]))

@@ -35,6 +35,7 @@ STATES = (
     (Rank("stages", 2), rf"{_STAGE} (3|iii)|第三阶段\w*|阶段三"),
     (Rank("stages", 3), r"poci|purchased (or|and) originated credit impaired"),
     (Rank("stages", 0), r"(12|twelve) (m|months?) (ecls?|expected)"),
+    (Rank("stages", 0), r"(no|not subject to|without) (sicr|significant increase)"),
     (Rank("stages", 1), r"life ?time .*(not|non) (credit )?impaired|sicr|significant increase"),
     (Rank("stages", 2), r"life ?time .*impaired"),
     (Rank("stages", 1), r"life ?time (ecls?|expected)"),
@@ -49,7 +50,7 @@ STATES = (
     (Rank("sma", 25), r"sma 1"),
     (Rank("sma", 26), r"sma 2"),
     # Nonperforming, as a whole
-    (_NONPERFORMING, r"non ?(current|performing)|np[ale]s?|gnpa"),
+    (_NONPERFORMING, r"no[nt] ?(current|performing)|np[ale]s?|gnpa"),
     (_NONPERFORMING, r"notleidend\w*|non performant\w*|cartera vencida|inadimpl\w+|takipteki"),
     (_NONPERFORMING, r"\w*不良\w*|nợ xấu|неработающ\w+"),
     (Rank("either", 20), r"under ?performing"),

@@ -143,9 +143,11 @@ def _doubt_decimal_mark(table: Table, figures: pd.DataFrame, remarks: Remarks) -
             if (written := read_number(cell)) and written.is_doubtful and "%" not in cell:
                 reading = f"{value:.0f}" if abs(value) >= 1000 else f"about {value:.1f}"
                 finding = f"Numbers such as {quoted(cell)} were read as {reading}"
-                remarks.note(f"{finding}.")
                 # Where every figure has the mark, the other reading changes no rate.
-                if not all(_is_doubtful(cell) for cell in cells if not is_missing(cell)):
+                is_mixed = not all(_is_doubtful(cell) for cell in cells if not is_missing(cell))
+                is_doubt = is_mixed and abs(value) < 1000
+                remarks.note(f"{finding}.", "layout" if is_doubt else "check")
+                if is_doubt:
                     remarks.doubt(f"{finding}; say which the decimal mark is.", "decimal")
                 return
 

@@ -36,7 +36,8 @@ WITHIN_PERIOD = any_of(r"quarter\w*|qtd|month\w*|period")
 NET = any_of(r"net|netto|nco")
 OPEN_ENDED = any_of(r"\+|>|≥|plus|or more|and over|over|more than|par|at risk")
 AGGREGATE = any_of(r"sub ?total|total|all|classified|critici[sz]ed|adversely")
-LOSSES = any_of(r"^(losses|pertes)$")
+# Each heads a class of loans in some tables, and a period's flow in others.
+LOSSES = any_of(r"^(loss(es)?|pertes|defaults)$")
 # IFRS 7 heads both its loans and its allowances by the kind of expected loss.
 PROVIDED = any_of(r"allowances?|reserves?|provisions?")
 # These can head a running total, which is a state, as well as a period's flow.
@@ -50,7 +51,8 @@ _SERIES: dict[Role, re.Pattern[str]] = {
     ),
     "tier1_capital": any_of(r"tier (1|i|one)( \w+)? capital|tier 1 capital|cet 1|kernkapital"),
     "charge_offs": any_of(
-        r"charge ?offs?|charged off|write ?offs?|written off|n?cos?|losses|abschreibung\w*"
+        r"charge ?offs?|charged off|write ?offs?|written off|n?cos?|losses"
+        r"|(net|credit|loan) loss$|abschreibung\w*"
         r"|castigos|pertes|passages? en pertes?|baixas|stralci|afschrijving\w*"
     ),
     "repaid": any_of(
@@ -95,6 +97,7 @@ _UNIT_WORDS = any_of(
 _NEVER_A_BALANCE = any_of(
     r"new (loans|lending|business|npls?|defaults)|originations?|disbursements?|neugeschaft|rwa|lgd"
     r"|provisions?|coverage|income|changes?|growth|inflows?|outflows?|transfers?|cures|difference"
+    r"|loss given default|probability"
 )
 _NOT_A_BALANCE = any_of(
     r"interest(?! only)|assets|deposits|equity|capital|gdp|unemployment|inflation|net loans"
@@ -124,7 +127,9 @@ def reported_item(heading: str) -> str | None:
     worded = (name for name, pattern in _REPORTED.items() if re.fullmatch(pattern, words))
     flows = (name for name, pattern in _NONACCRUAL_FLOWS.items() if any_of(pattern).search(words))
     # "Nonaccrual and foreclosed" is a state.
-    is_flow = any_of(_NONACCRUAL).search(words) and not any_of(r"and|or|incl\w*").search(words)
+    is_flow = any_of(_NONACCRUAL).search(words) and not any_of(r"and|or|incl\w*|current").search(
+        words
+    )
     if name := next(exact, None):
         return None if "%" in heading else name
     return None if says(RATE, heading) else next(chain(worded, flows if is_flow else ()), None)
@@ -144,6 +149,11 @@ def is_other_quantity(heading: str) -> bool:
         return True
     is_state = rank(heading) or is_sound(heading) or is_troubled(heading)
     return says(_NOT_A_BALANCE, heading) and not is_state
+
+
+def only_hints_at_other_quantity(heading: str) -> bool:
+    """Whether that rests on a word which a state's name can have too, such as "interest"."""
+    return says(_NOT_A_BALANCE, heading) and not says(_NEVER_A_BALANCE, heading)
 
 
 def call_report_names(states: list[str]) -> dict[str, str]:

@@ -9,7 +9,16 @@ from estimation.doubts import Remarks
 from estimation.errors import InputError
 from estimation.periods import quoted
 from estimation.states import days_late
-from estimation.vocabulary import SERIOUS, arrears_span, is_sound, severity
+from estimation.vocabulary import (
+    LOSS,
+    NONPERFORMING,
+    SERIOUS,
+    VAGUELY_LATE,
+    arrears_span,
+    is_sound,
+    rank,
+    severity,
+)
 from fdic_client.own_files.headings import AGGREGATE, OPEN_ENDED, says
 from fdic_client.own_files.sums import is_sum
 
@@ -76,16 +85,27 @@ def _nested_by_name(stocks: pd.DataFrame, chain: list[str], remarks: Remarks) ->
 
 
 def _doubt_overlap(stocks: pd.DataFrame, remarks: Remarks) -> None:
-    """Beside a "total past due" or a "30+", any other late loans may be counted twice."""
-    for place, outer in enumerate(stocks.columns):
-        is_total = says(AGGREGATE, outer) and 1 <= severity(outer) < SERIOUS
-        is_wide = says(OPEN_ENDED, outer) and 1 <= severity(outer) < SERIOUS
-        others = stocks.columns[1:] if is_total else stocks.columns[place + 1 :]
-        inside = [state for state in others if state != outer and _shrinks(stocks[[outer, state]])]
-        if inside and (is_total or is_wide):
+    """Beside a "total past due", a "30+" or an "NPL", other loans may be counted twice."""
+    states = list(stocks.columns)
+    for outer in states:
+        inside = [s for s in _could_hold(outer, states) if _shrinks(stocks[[outer, s]])]
+        if inside:
             remarks.doubt(
                 f"{quoted(outer)} may include {quoted(inside[0])}, but the two are taken to be "
                 "separate states; take the one out of the other, or confirm the states.",
                 "states",
             )
             return
+
+
+def _could_hold(outer: str, states: list[str]) -> list[str]:
+    others, place = [state for state in states if state != outer], severity(outer)
+    if place == NONPERFORMING:
+        return [state for state in others if SERIOUS <= severity(state) <= LOSS]
+    if not 1 <= place < SERIOUS:
+        return []
+    if says(AGGREGATE, outer):
+        return [state for state in others if severity(state) >= 1]
+    # Beside "current", a plain "past due" is one of the parts of the book.
+    is_wide = rank(outer) == VAGUELY_LATE and not any(map(is_sound, states))
+    return states[states.index(outer) + 1 :] if is_wide or says(OPEN_ENDED, outer) else []

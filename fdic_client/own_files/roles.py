@@ -11,6 +11,7 @@ from estimation.errors import InputError
 from estimation.limits import MAX_STATES
 from estimation.periods import quoted
 from estimation.portfolio import BUFFERS
+from estimation.states import days_late
 from estimation.vocabulary import is_noncurrent, is_sound, rank, severity
 from fdic_client.own_files import evidence, headings
 from fdic_client.own_files.balances import amounts_and_percentages
@@ -52,6 +53,11 @@ def guess_roles(table: Table) -> Guess:
         _require_one_measure(table, figures, guess)
         _put_best_first(table, figures, guess)
         _doubt_unused_noncurrent(table, guess)
+        if not any(
+            is_sum(figures, total, guess.having("state")) for total in guess.having("total")
+        ):
+            _doubt_loss_columns(figures, guess)
+            _doubt_gaps_among_states(table, guess)
     return guess
 
 
@@ -141,7 +147,7 @@ def _stages_by_expected_loss(guess: Guess) -> None:
 
 
 def _doubt_unused_losses(table: Table, guess: Guess) -> None:
-    losses, states = guess.having("charge_offs"), guess.having("state")
+    losses = guess.having("charge_offs")
     for column in guess.having("ignore") if not losses else ():
         is_filled = is_numeric(table, column) and not all(map(is_missing, table.cells[column]))
         if headings.series_role(column) == "charge_offs" and is_filled:
@@ -151,14 +157,40 @@ def _doubt_unused_losses(table: Table, guess: Guess) -> None:
                 "charge_offs",
             )
             return
-    # "Losses" may be the class that follows "doubtful".
-    has_no_loss_class = max(map(severity, states), default=0) == severity("doubtful")
-    if losses and has_no_loss_class and says(headings.LOSSES, losses[0]):
+
+
+def _doubt_loss_columns(figures: pd.DataFrame, guess: Guess) -> None:
+    """After "doubtful", a column of losses may be a class; after days past due, a flow."""
+    states, flows = guess.having("state"), guess.having("charge_offs")
+    for column in [c for c in (*states, *flows) if says(headings.LOSSES, c)]:
+        if column in flows and max(map(severity, states), default=0) == severity("doubtful"):
+            taken, other = "each period's charge-offs", "the worst class of loans"
+        elif (
+            not flows
+            and any(map(days_late, states))
+            and not figures[column].is_monotonic_increasing
+        ):
+            taken, other = "a state", "each period's charge-offs"
+        else:
+            continue
         guess.assume(
-            f"{quoted(losses[0])} is taken to be each period's charge-offs, but could be the worst "
-            "class of loans; confirm or correct the states.",
+            f"{quoted(column)} is taken to be {taken}, but could be {other}; confirm or correct "
+            "the states.",
             "states",
         )
+
+
+def _doubt_gaps_among_states(table: Table, guess: Guess) -> None:
+    places = [table.columns.index(state) for state in guess.having("state")]
+    for column in table.columns[min(places, default=0) : max(places, default=0)]:
+        is_unused = guess.reasons.get(column) == _NO_BALANCE and guess.roles[column] == "ignore"
+        if is_unused and headings.only_hints_at_other_quantity(column):
+            guess.assume(
+                f"{quoted(column)} stands among the states, but by its heading is taken to be no "
+                "balance of loans; confirm or correct the states.",
+                "states",
+            )
+            return
 
 
 def _doubt_unused_noncurrent(table: Table, guess: Guess) -> None:

@@ -64,13 +64,17 @@ def test_five_classes_in_any_language_are_noncurrent_from_the_third():
         ({"Current": 9000, "Past due": 400, "NPL ratio": 2}, "states", "'NPL ratio'"),
         ({"Cartera crediticia": 9000, "30-89": 200, "90+": 90}, "states", "or the total"),
         ({"Current": 9000, "90+": 90, "Charge-off rate": 2}, "charge_offs", "'Charge-off rate'"),
+        ({"Loans": 9000, "Delinquent": 400, "90+ days": 150}, "states", "may include"),
+        ({"Current": 9000, "Nonaccrual": 150, "NPL": 400}, "states", "may include"),
+        ({"Current": 9000, "90+": 90, "Defaults": 20}, "states", "'Defaults'"),
+        ({"Pass": 9000, "Interest not collected": 90, "Default": 20}, "states", "among the states"),
         ({"Kol 1": 9000, "Kol 2": 300, "Kol 3": 90, "Kol 4": 50}, "noncurrent", "'Kol 4'"),
     ],
 )
 def test_a_guess_is_doubted_until_it_is_confirmed(columns, setting, quote):
     found = preview(as_text(grid(book_of(**columns))))
     assert quote in " ".join(doubt.text for doubt in found.book.doubts if doubt.setting == setting)
-    assert list(found.book.states) == [name for name in columns if name in found.book.states]
+    assert sorted(found.mapping.states, key=list(columns).index) == list(found.mapping.states)
     stored = found.confirmed
     assert read(book_of(**columns), mapping=stored).doubts == found.book.doubts
     answer = getattr(found.mapping, setting)

@@ -101,7 +101,7 @@ def test_numbered_periods_give_their_matrix_and_ask_their_length():
             "charge_off_scale=0.001",
         ),
         ("unit-changes-midway", "times at 2022Q3", "jumps=left-out"),
-        ("merger-last-quarter", "times at 2024Q4", "jumps=left-out"),
+        ("merger-last-quarter", "at 2024Q4), most likely by a merger", "jumps=left-out"),
     ],
 )
 def test_a_fault_is_named_and_not_learnt_from(name, quote, answer):
