@@ -46,7 +46,7 @@ def run() -> list[Result]:
             _against_release(files[14], Path(folder, "release")),
             Result(
                 "`bayes` at 30 states: largest R-hat",
-                f"{largest.seconds:.0f} s, {largest.megabytes:.0f} MB",
+                f"{largest.r_hat:.4f}, in {largest.seconds:.0f} s and {largest.megabytes:.0f} MB",
                 "",
                 largest.r_hat,
                 "at most",

@@ -1,4 +1,4 @@
-"""Rank-normalised R-hat and bulk effective sample size (Vehtari and others, 2021).
+"""Rank-normalised R-hat and bulk effective sample size, for all cells at once.
 
 ArviZ gives the same figures a cell at a time, which for a rating scale costs as much as sampling.
 """

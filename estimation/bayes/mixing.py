@@ -49,8 +49,8 @@ def sample_until_mixed(density: Density, draws: int, rng: np.random.Generator) -
     becomes more warm-up for one twice as long. Long runs are thinned, which bounds memory."""
     chains = chains_for(density, rng)
     kept = max(LEAST_SWEEPS, -(-draws // len(chains.cells)))
-    every = chains.thinning
-    budget = _MAX_STEPS * (_PAIRED_ALLOWANCE if isinstance(chains, PairedChains) else 1)
+    is_paired = isinstance(chains, PairedChains)
+    every, budget = (2, _PAIRED_ALLOWANCE * _MAX_STEPS) if is_paired else (1, _MAX_STEPS)
     cells = chains.run(kept, every)
     sample = diagnosed(cells)
     while not sample.mixed:

@@ -1,4 +1,4 @@
-"""What the accounts alone allow each rate to be: the method of bounds (Duncan and Davis)."""
+"""What the accounts alone allow each rate to be: the method of bounds."""
 
 import numpy as np
 

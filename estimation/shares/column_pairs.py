@@ -10,7 +10,7 @@ from estimation.shares.sampling import Chains, Density
 
 # Free cells from which these chains outrun those that move every cell at each step.
 MANY_CELLS = 50
-PAIRED_CHAINS = 16
+PAIRED_CHAINS = 8
 WARM_UP = (30, 60)
 _TINY = 1e-150
 _NEWTON_STEPS = 100
@@ -32,7 +32,7 @@ class PairedChains:
     Each equation involves one column, so given each pair's sum the pairs are independent, and each
     is a normal within a box. A sweep draws along as many lines as there are rows. The lines whiten
     that normal, with each wall counted as a normal as wide as its cell's mean. Each step is one
-    of slice sampling, mostly overrelaxed (Neal 2003).
+    of slice sampling, mostly overrelaxed.
 
     Arrays are (column, row, ...); a cell that is not estimated holds 1 and never moves.
     """
