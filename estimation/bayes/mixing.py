@@ -19,8 +19,7 @@ _PAIRED_ALLOWANCE = 5
 _MAX_THINNING = 64
 # A run with a larger R-hat than this has not yet found the posterior.
 _WARMING_UP = 1.05
-# The cells that are diagnosed while a run is extended; all are, before it ends.
-_WATCHED = 16
+_SUSPECTS = 16
 
 
 @dataclass(frozen=True)
@@ -52,21 +51,26 @@ def sample_until_mixed(density: Density, draws: int, rng: np.random.Generator) -
     is_paired = isinstance(chains, PairedChains)
     every, budget = (2, _PAIRED_ALLOWANCE * _MAX_STEPS) if is_paired else (1, _MAX_STEPS)
     cells = chains.run(kept, every)
-    sample = diagnosed(cells)
-    while not sample.mixed:
-        slowest = np.argsort(-sample.r_hat)[:_WATCHED]
-        while True:
-            start, sweeps = cells, len(cells) // 8
-            if sample.r_hat.max() > _WARMING_UP:
-                chains.learn_lines(cells[len(cells) // 2 :])
-                start, sweeps, every = cells[:0], kept, 2 * every
-            elif len(cells) >= 2 * kept:
-                start, sweeps, every = cells[::-2][::-1], sweeps // 2, 2 * every
-            budget -= sweeps * every * chains.steps_per_sweep
-            if budget < 0 or every > _MAX_THINNING:
-                return diagnosed(cells)
-            cells = np.concatenate([start, chains.run(sweeps, every)])
-            if (sample := diagnosed(cells[..., slowest])).mixed:
-                break
-        sample = diagnosed(cells)
+    while not (sample := _screened(cells)).mixed:
+        start, sweeps = cells, len(cells) // 8
+        if sample.r_hat.max() > _WARMING_UP:
+            chains.learn_lines(cells[len(cells) // 2 :])
+            start, sweeps, every = cells[:0], kept, 2 * every
+        elif len(cells) >= 2 * kept:
+            start, sweeps, every = cells[::-2][::-1], sweeps // 2, 2 * every
+        budget -= sweeps * every * chains.steps_per_sweep
+        if budget < 0 or every > _MAX_THINNING:
+            return diagnosed(cells)
+        cells = np.concatenate([start, chains.run(sweeps, every)])
     return sample
+
+
+def _screened(cells: Array) -> PosteriorSample:
+    """The cells whose chains differ most, if those have not mixed, and otherwise all."""
+    if cells.shape[-1] > 2 * _SUSPECTS:
+        means = np.vstack([half.mean(axis=0) for half in np.array_split(cells, 2)])
+        spread = np.maximum(cells[::10].var(axis=(0, 1)), np.finfo(float).tiny)
+        suspects = diagnosed(cells[..., np.argsort(means.var(axis=0) / spread)[-_SUSPECTS:]])
+        if not suspects.mixed:
+            return suspects
+    return diagnosed(cells)

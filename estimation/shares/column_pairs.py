@@ -119,24 +119,27 @@ class PairedChains:
         slopes = (self.images[numbers] @ (gaps * precision[:, :, None])).sum(axis=1)
         slopes = slopes.swapaxes(0, 1).copy()
         overlaps = (self.overlaps[numbers] @ precision).reshape(len(numbers), height, height, -1)
-        overlaps = overlaps.transpose(1, 2, 0, 3)
-        lines = self.lines[numbers].transpose(1, 2, 3, 0)[..., None]
+        overlaps = overlaps.transpose(1, 2, 0, 3).copy()
+        lines = self.lines[numbers].transpose(1, 2, 3, 0)[..., None].repeat(PAIRED_CHAINS, axis=-1)
         where = pairs, self.orders[numbers].T[:, None]
-        cells, counts = self.state[where], self.counts[where].reshape(-1, len(numbers), 1)
+        cells, counts = (
+            np.ascontiguousarray(self.state[where]),
+            self.counts[where].reshape(-1, len(numbers), 1),
+        )
         variances = 1 / np.maximum(np.einsum("iipc->ipc", overlaps), 1e-12)
         depths = 2 * variances * rng.standard_exponential(slopes.shape)
-        is_flat = not counts.any()
+        is_flat, is_reflected = not counts.any(), (rng.random(height) < _REFLECTED).tolist()
         for index, line in enumerate(lines):
             line, moving = line[: index + 1], cells[: index + 1]
             speeds = (line / moving).reshape(-1, *slopes.shape[1:])
             offset = slopes[index] * variances[index]
             reach = np.sqrt(offset * offset + depths[index])
-            back = np.minimum(reach + offset, 1 / speeds.max(axis=0, initial=1e-12))
-            forth = np.minimum(reach - offset, -1 / speeds.min(axis=0, initial=-1e-12))
+            back = np.minimum(reach + offset, 1 / np.maximum.reduce(speeds, initial=1e-12))
+            forth = np.minimum(reach - offset, -1 / np.minimum.reduce(speeds, initial=-1e-12))
             if not is_flat:
                 behind = _WINDOW * rng.random(back.shape)
                 back, forth = np.minimum(back, behind), np.minimum(forth, _WINDOW - behind)
-            if rng.random() < _REFLECTED:
+            if is_reflected[index]:
                 step = forth - back
             else:
                 step = (forth + back) * rng.random(back.shape) - back
