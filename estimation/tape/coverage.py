@@ -1,11 +1,12 @@
 """Firms' interest coverage as a book, after Jones (2005, section III.B)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import InputError
 from estimation.limits import MAX_PERIODS, require_within
 from estimation.portfolio import Note, Portfolio
@@ -29,6 +30,11 @@ class Coverage:
     amounts: pd.DataFrame
     firms: int
     anomalies: tuple[Anomaly, ...]
+
+    @property
+    def plain_book(self) -> Portfolio:
+        """The book for other pages, where its doubts have no control to settle them."""
+        return replace(self.book, doubts=tuple(Doubt(doubt.text) for doubt in self.book.doubts))
 
     @property
     def shares(self) -> pd.DataFrame:

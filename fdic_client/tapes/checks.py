@@ -91,7 +91,8 @@ def _moves(tape: TapeCounts, mapping: TapeMapping) -> Iterator[Doubt]:
         )
     for state in live[1:]:
         stayed = counts.at[state, state]
-        if stayed == held[state] >= _ENOUGH and counts[state].sum() > stayed:
+        enough = _ENOUGH if state == live[-1] else 3 * _ENOUGH
+        if stayed == held[state] >= enough and counts[state].sum() > stayed:
             name = tape_label(state)
             yield Doubt(
                 f"No loan ever leaves {quoted(name)} in column {status}, which was still counted "

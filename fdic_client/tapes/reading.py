@@ -115,7 +115,7 @@ def firm_book(source: Source) -> Portfolio | None:
     if not is_firm_table(headings):
         return None
     counts = read_tape(source).counts
-    return counts.book if isinstance(counts, Coverage) else None
+    return counts.plain_book if isinstance(counts, Coverage) else None
 
 
 @contextmanager

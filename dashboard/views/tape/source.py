@@ -1,5 +1,6 @@
 """From an analysis to its tape's counts."""
 
+import re
 from dataclasses import replace
 
 from dashboard.analysis import Analysis
@@ -18,6 +19,8 @@ from fdic_client.tapes.library import SIMULATED_LOANS, TapeSource, find_tape
 from fdic_client.tapes.stored import from_stored, is_same_count, to_stored
 
 _DEFAULT = "Default"
+# A doubt names the command's option in brackets. On the page, its control stands under it.
+_OPTION = re.compile(r" \(--(?:[^()]|\([^()]*\))*\)")
 
 
 def tape_id(analysis: Analysis) -> str:
@@ -88,7 +91,8 @@ def as_shown(reading: Reading) -> Reading:
 def subject(counts: TapeCounts | Coverage, weight: Weight) -> Subject:
     about = counts.book if isinstance(counts, Coverage) else counts
     title = f"{about.name} · {about.window} · {weight_words(weight, counts)}"
-    return Subject(title, about.source, about.simulated, about.doubts)
+    doubts = tuple(replace(doubt, text=_OPTION.sub("", doubt.text)) for doubt in about.doubts)
+    return Subject(title, about.source, about.simulated, doubts)
 
 
 def _source(analysis: Analysis) -> TapeSource:

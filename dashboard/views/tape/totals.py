@@ -27,7 +27,7 @@ _MOST_BARS = 6
 def book_of(counts: TapeCounts | Coverage, weight: Weight) -> tuple[Portfolio, tuple[str, ...]]:
     """The totals as a book, and the states that an estimator should let nothing leave."""
     if isinstance(counts, Coverage):
-        return counts.book, ABSORBING_BANDS
+        return counts.plain_book, ABSORBING_BANDS
     return collapse(counts, weight), ()
 
 

@@ -87,7 +87,7 @@ def choose_exits(
             chosen.append(name)
             gone = gone | marks
         elif found.is_consistent and (
-            found.proven > found.left / 2 or found.reset or _is_headed(name)
+            found.proven > found.left / 2 or found.reset >= found.left / 2 or _is_headed(name)
         ):
             chosen.append(name)
             gone = gone | marks
@@ -189,10 +189,14 @@ def _marks(histories: Histories, name: str) -> np.ndarray:
         return _months_in(cells) <= histories.months
     if mostly(cells, read_number) and (cells.nunique() > _MOST_LABELS or _holds_amounts(cells)):
         return abs(amounts(cells)) > 0
-    if cells.nunique() > _MOST_LABELS:
+    if not 0 < cells.nunique() <= _MOST_LABELS:
         return np.zeros(len(cells), dtype=bool)
     usual = cells[histories.is_first].mode()[0]
     fates = histories.fates(each(cells, lambda text: "" if is_still_open(text) else text))
+    # A countdown, such as the remaining term, never returns to a value either.
+    is_steady = 2 * sum(fate.stayed for fate in fates.values()) >= sum(
+        fate.left for fate in fates.values()
+    )
 
     def is_exit(label: str) -> bool:
         is_band = band_named(label) and not label.isdecimal()
@@ -200,7 +204,9 @@ def _marks(histories: Histories, name: str) -> np.ndarray:
             return _is_exit_word(label)
         is_grade = vocabulary.is_grade(label) and not vocabulary.is_default(label)
         is_event = is_blank(usual) or (is_still_open(usual) and is_set(label))
-        return is_event or (label != usual and not is_grade and fates[label].is_one_way)
+        return is_event or (
+            is_steady and label != usual and not is_grade and fates[label].is_one_way
+        )
 
     return passing(cells, is_exit)
 

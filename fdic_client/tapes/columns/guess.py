@@ -211,6 +211,9 @@ class _Guess:
         self.columns["date"] = self.chosen.get("date", form["date"])
         if not self.chosen:
             moves.refuse_totals_of_moves(self.sample, form)
+        # With no dates to put a loan's moves in order, each stands alone.
+        if not self.columns["date"] and self.sample.duplicated(self.columns["loan"] or None).any():
+            self.columns["loan"] = ()
         return form
 
     def _is_first_choice(self, pair: TapeMapping, histories: Histories) -> bool:

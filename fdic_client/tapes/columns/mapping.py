@@ -74,7 +74,8 @@ class Corrections:
     def chosen(self, available: Sequence[str]) -> Columns:
         """The analyst's columns by role, under the file's own headings."""
         return {
-            role: tuple(_find(name, available) for name in names) for role, names in self.columns
+            role: tuple(dict.fromkeys(_find(name, available) for name in names))
+            for role, names in self.columns
         }
 
 

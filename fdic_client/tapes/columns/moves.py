@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, pairwise
 
 import pandas as pd
@@ -12,7 +13,7 @@ from estimation.doubts import Doubt
 from estimation.errors import InputError
 from estimation.periods import quoted
 from fdic_client.tables.numbers import read_number
-from fdic_client.tapes.columns.cells import MOST, calendar_of, each, has_fractions, mostly
+from fdic_client.tapes.columns.cells import MOST, calendar_of, has_fractions, mostly
 from fdic_client.tapes.columns.headings import (
     end_named,
     headed_as,
@@ -24,7 +25,7 @@ from fdic_client.tapes.columns.layouts import METRO_2_FIELD, METRO_2_STATUSES
 from fdic_client.tapes.columns.mapping import NAME_DATE, Direction, HistoryString, TapeMapping
 from fdic_client.tapes.columns.statuses import is_worded
 from fdic_client.tapes.evidence import Ageing, Histories
-from fdic_client.tapes.values.dates import is_date
+from fdic_client.tapes.values.dates import is_date, is_numbered
 from fdic_client.tapes.values.units import count_in
 from fdic_client.tapes.values.vocabulary import band_named, exit_named, is_blank, words
 
@@ -99,15 +100,18 @@ def move_period(sample: pd.DataFrame, mapping: TapeMapping) -> TapeMapping:
     """The time that a row's move takes, where its dates show it; else a doubt."""
     dates = [name for name in sample if name != NAME_DATE and mostly(sample[name], is_date)]
     found = {name: calendar for name in dates if (calendar := calendar_of(sample[name]))}
-    whole = {name: calendar.months for name, (dated, calendar) in found.items() if dated.all()}
-    for first, last in combinations(whole, 2):
-        apart = pd.Series(whole[last] - whole[first]).value_counts(normalize=True)
-        if abs(apart.index[0]) in (1, 3, 6, 12) and apart.iloc[0] > MOST:
+    months = pd.DataFrame(
+        {name: pd.Series(own.months, sample.index[dated]) for name, (dated, own) in found.items()}
+    )
+    for first, last in combinations(found, 2):
+        apart = (months[last] - months[first]).value_counts(normalize=True)
+        is_span = "start" in (end_named(first)[0], end_named(last)[0]) and len(apart) > 0
+        if is_span and abs(apart.index[0]) in (1, 3, 6, 12) and apart.iloc[0] > MOST:
             columns = {**mapping.columns, "date": (last if apart.index[0] > 0 else first,)}
             return replace(mapping, columns=columns, per_year=12 // abs(int(apart.index[0])))
-    if mapping["date"]:
-        cells = sample[mapping["date"][0]]
-        if cells.nunique() > 1 or re.fullmatch(r"\d{4}|.*[QH]\d.*", cells.iloc[0]):
+    for name in mapping["date"][:1]:
+        own = [text for text in sample[name].unique() if is_date(text) or is_numbered(text)]
+        if len(own) != 1 or re.fullmatch(r"\d{4}|.*[QH]\d.*", own[0]):
             return mapping
     status = mapping["status"][0]
     is_yearly = names_grades(status) or (
@@ -245,10 +249,9 @@ def _lateness(piece: str) -> float | None:
 
 
 def _numbers(rows: Sequence[Sequence[str]]) -> pd.DataFrame:
-    pairs = pd.DataFrame(
-        [pair for row in rows for pair in pairwise(row)], columns=["before", "after"]
-    )
-    return pairs.apply(lambda cells: each(cells, _lateness)).astype(float).dropna().assign(gap=1)
+    read = cache(_lateness)
+    pairs = [pair for row in rows for pair in pairwise(map(read, row))]
+    return pd.DataFrame(pairs, columns=["before", "after"], dtype=float).dropna().assign(gap=1)
 
 
 def _support(pairs: pd.DataFrame) -> int:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from functools import cached_property
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -123,7 +124,7 @@ class Statuses:
         return histories.pairs(labels.map(self._open))
 
     def _own(self, text: str) -> str:
-        return self._spellings.setdefault(text.casefold(), text)
+        return self._spellings.setdefault(normalize("NFKC", text).casefold().rstrip("."), text)
 
     def _doubt(self, label: str, text: str) -> None:
         advice = f"if not, say what it stands for ({code_option(label)})"
@@ -140,6 +141,13 @@ class Statuses:
     def _defaults(self) -> dict[str, str]:
         """The labels for default. On a scale of single letters, D is one only if it is final."""
         grades = [text for text in self._open.values() if not vocabulary.is_default(text)]
+        # A stray label beside AAA or BBB leaves the scale an agency's.
+        if any(len(text) > 1 and vocabulary.rating_place(text) is not None for text in grades):
+            grades = [
+                text
+                for text in grades
+                if len(text) == 1 or vocabulary.rating_place(text) is not None
+            ]
         rated = vocabulary.default_grades(grades) - {*self._said}
         if rated and max(map(len, grades)) == 1:
             if are_initials(grades, self.heading) or not self._fate(min(rated)).is_one_way:

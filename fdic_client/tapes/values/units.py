@@ -13,6 +13,7 @@ from fdic_client.tapes.evidence import Ageing
 from fdic_client.tapes.values.vocabulary import BUCKET_DAYS, band_named, is_state, words
 
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d{1,2}|\.0*|\.\d{4,})?|[1-9]\d{0,2}[,. ']\d{3}")
+_EXPONENT = re.compile(r"-?\d(\.\d+)?[eE][+-]0\d")
 _LAST_BAND = 3
 _MANY_DAYS = 15
 _READINGS = {"days": "days past due", "months": "months past due", "labels": "grades"}
@@ -20,6 +21,8 @@ _READINGS = {"days": "days past due", "months": "months past due", "labels": "gr
 
 def count_in(text: str) -> float | None:
     """A count of days or months, in which a mark before three digits can only be for thousands."""
+    if _EXPONENT.fullmatch(text):
+        return float(text)
     if not _NUMBER.fullmatch(text):
         return None
     return float(re.sub(r"[,. '](?=\d{3}$)(?!000)|[,' ](?=000$)", "", text).replace(",", "."))
@@ -42,7 +45,9 @@ def guess_unit(
     if named == "months" or (named and not 0 < numbers.max() < _MANY_DAYS):
         return named, []
     moves = pairs()
-    moves = moves.assign(**{end: moves[end].map(numbers) for end in ("before", "after")}).dropna()
+    moves = moves.assign(
+        **{end: moves[end].map(numbers).astype(float) for end in ("before", "after")}
+    ).dropna()
     unit, why = _by_moves(heading, frequency.groupby(numbers).sum(), moves)
     text = (
         f"The numbers in column {quoted(heading)} were read as {_READINGS[unit]}, {why}; say "

@@ -31,6 +31,11 @@ def test_a_column_that_marks_each_loans_end_is_an_exit(heading, marks, causes):
     assert_doubts(reading, *causes)
 
 
+def test_a_countdown_is_no_exit_though_no_value_of_it_comes_back():
+    reading = read(panel("id,month,dpd,term", "0,60 30,59 0,58", "0,60 0,59 0,58"))
+    assert (reading.mapping["exit"], reading.doubts) == ((), ())
+
+
 def test_a_partial_charge_off_is_no_exit():
     histories = "35,800, 65,800, 95,600,200 0,0,600", "65,300, 95,300, 0,0,300 0,0,"
     reading = read(panel("acct,month,dpd,balance,writeoff_amt", *histories))

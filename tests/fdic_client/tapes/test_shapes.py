@@ -74,6 +74,7 @@ def test_an_issuer_rated_again_after_default_starts_anew():
     ("text", "expected", "window"),
     [
         ("from,to|A,A|A,B|B,D|A,A", "A>A 2, A>B 1, B>D 1", "year 1 to year 2"),
+        ("id,from,to|1,A,A|1,A,B|1,B,B", "A>A 1, A>B 1, B>B 1", "year 1 to year 2"),
         ("Konto,Status,Status Vormonat|1,0,0|2,2,1", "0>0 1, 30>60 1", "month 1 to month 2"),
         (
             "id,start_date,end_date,from_state,to_state|1,2023-12-31,2024-03-31,Current,90+",
