@@ -37,15 +37,14 @@ _NO_EVENT = r"\b(penalty|ever|next|fees?|rate|ratio|prob\w*|score|price|proceeds
 class _Departures:
     """Of the loans that a column marks, ``left`` by no other column, how many bear that out.
 
-    ``proven``: their rows stop or their balance goes. ``went_on``: they owe or move as before.
-    ``reset``: their arrears vanish on that row. ``from_start``: they are marked on every row.
+    ``proven``: their rows stop, or their balance or arrears vanish. ``went_on``: they owe or move
+    as before. ``from_start``: they are marked on every row.
     """
 
     marked: int
     left: int
     proven: int
     went_on: int
-    reset: int
     from_start: int
 
     @property
@@ -86,13 +85,11 @@ def choose_exits(
         elif is_named and _is_usable(rows[name], found, bool(balance)):
             chosen.append(name)
             gone = gone | marks
-        elif found.is_consistent and (
-            found.proven > found.left / 2 or found.reset >= found.left / 2 or _is_headed(name)
-        ):
+        elif found.is_consistent and (found.proven >= found.left / 2 or _is_headed(name)):
             chosen.append(name)
             gone = gone | marks
             doubts.append(_taken(name, rows[name][marks]))
-        elif is_named:
+        elif is_named or (found.is_consistent and found.proven > 1):
             doubts.append(_unused(name))
     unused = [name for name in named if _ends_after_last_row(histories, name, gone)]
     return Choice(tuple(chosen), tuple(dict.fromkeys([*doubts, *map(_unused, unused)])))
@@ -230,12 +227,9 @@ def _departures(
     lives = since & ~first & ((balances > 0) | (np.isnan(balances) & moves))
     went_on = np.isin(histories.loans, histories.loans[lives])
     was_owing = ~histories.is_first & (np.roll(balances, 1) > 0)
-    facts = (
-        histories.ends_early | (was_owing & (balances == 0)),
-        went_on,
-        ~histories.is_first & np.roll(is_behind, 1) & ~is_behind & ~(balances > 0),
-        histories.is_first & histories.goes_on,
-    )
+    is_reset = ~histories.is_first & np.roll(is_behind, 1) & ~is_behind & ~(balances > 0)
+    is_proven = histories.ends_early | (was_owing & (balances == 0)) | is_reset
+    facts = (is_proven, went_on, histories.is_first & histories.goes_on)
     return _Departures(int(first.sum()), int(left.sum()), *(int((left & f).sum()) for f in facts))
 
 

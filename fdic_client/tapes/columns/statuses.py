@@ -146,7 +146,9 @@ def _is_sticky(histories: Histories, name: str) -> bool:
 
 
 def _is_figure(text: str) -> bool:
-    return len(text) > 2 and bool(re.fullmatch(r"[^\w]*\d[\d\W]*", text))
+    """A date, an amount, or a number too large for a grade."""
+    is_grade = text.isdecimal() and len(text) < 3 and int(text) < MAX_STATES
+    return not is_grade and bool(re.fullmatch(r"\W*\d[\d\W]*", text))
 
 
 def _restates(one: pd.Series, other: pd.Series) -> bool:
