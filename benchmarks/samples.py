@@ -39,11 +39,11 @@ MINOR_LOAN_TYPES = (
 
 _LEAST_STATE_TRANSITIONS = 60
 # The panel holds odd certificate numbers, so their remainders on division by four halve it.
-_REMAINDERS = {TUNING: 1, HELD_OUT: 3}
+REMAINDERS = {TUNING: 1, HELD_OUT: 3}
 
 
 def loan_type(category: str, start: str = "1991Q1") -> Portfolio:
-    return _workbook().book(category).between(start)
+    return workbook().book(category).between(start)
 
 
 def states(part: str) -> list[Portfolio]:
@@ -56,7 +56,7 @@ def states(part: str) -> list[Portfolio]:
 def banks(part: str, count: int, reported_in: int | None = None) -> dict[int, Portfolio]:
     """A seeded sample of that part's insured banks by certificate, each with its whole history."""
     table = _panel()
-    chosen = (table["CERT"] % 4 == _REMAINDERS[part]) & ~table["BKCLASS"].isin(("NC", "OI"))
+    chosen = (table["CERT"] % 4 == REMAINDERS[part]) & ~table["BKCLASS"].isin(("NC", "OI"))
     if reported_in is not None:
         chosen &= table["REPDTE"] // 10_000 == reported_in
     books = {}
@@ -101,7 +101,7 @@ def _industry() -> Portfolio:
 
 
 @cache
-def _workbook() -> Workbook:
+def workbook() -> Workbook:
     return read_workbook(DATA / "fdic" / "qbp-time-series-2025q4.xlsx")
 
 

@@ -95,13 +95,18 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    """Real numbers, with a format for all of them or for each column. A named index is shown."""
+    """Real numbers, with a format for all of them or for each column. A named index is shown.
+
+    ``links`` has an address, or nothing, for each row's first cell.
+    """
 
     title: str
     frame: pd.DataFrame
     formats: Format | Mapping[str, Format] = formats.plain
     _: KW_ONLY
     caption: str = ""
+    links: Sequence[str | None] = ()
+    ends_in_total: bool = False
 
     @property
     def flat(self) -> pd.DataFrame:

@@ -30,8 +30,42 @@ def percent(value: float) -> str:
     return f"{value:,.{decimals}%}"
 
 
+def rate(value: float) -> str:
+    """A share of one bank's loans or assets, to a hundredth of a point at most."""
+    if pd.isna(value):
+        return MISSING
+    if 0 < value < 0.00005:
+        return "<0.01%"
+    return f"{value:.1%}" if abs(value) >= 0.00995 else f"{round(value, 4) + 0.0:.2%}"
+
+
+def two_places(value: float) -> str:
+    """A ratio as the UBPR prints it."""
+    return MISSING if pd.isna(value) else f"{round(value, 4) + 0.0:.2%}"
+
+
+def percentile(value: float) -> str:
+    """Rounded down, so that only the highest of a group shows 100."""
+    return MISSING if pd.isna(value) else str(math.floor(value))
+
+
+def money(value: float) -> str:
+    """An amount in a table whose heading gives the unit."""
+    if pd.isna(value) or value == 0 or abs(value) >= 9.95:
+        return count(value)
+    return f"{value:.1f}" if abs(value) >= 0.05 else "<0.1"
+
+
+def chance(value: float) -> str:
+    if 0.005 <= value < 0.995 or pd.isna(value):
+        return whole_percent(value)
+    return "under 1%" if value < 0.5 else "over 99%"
+
+
 def whole_percent(value: float) -> str:
-    return MISSING if pd.isna(value) else f"{value:.0%}"
+    if pd.isna(value) or math.isinf(value):
+        return number(value)
+    return f"{value:,.0%}"
 
 
 def points(value: float) -> str:

@@ -84,6 +84,11 @@ class Estimate(ABC):
         return tuple(self.matrix.index)
 
     @property
+    def reported_moves(self) -> frozenset[tuple[str, str]]:
+        """The cells that the book's reported gross flows give directly, if the model uses those."""
+        return frozenset()
+
+    @property
     def free(self) -> pd.DataFrame:
         """The cells that were estimated."""
         return self.labelled(free_cells(self.allowed.to_numpy(bool)))

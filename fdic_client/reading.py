@@ -1,6 +1,7 @@
 """Any supported file, recognised by its content, as a book."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,13 +14,14 @@ from fdic_client.call_reports.exports import Export, checked_export
 from fdic_client.call_reports.fields import UNNUMBERED, standard_table
 from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.names import certificate_in
-from fdic_client.call_reports.workbook import read_workbook
+from fdic_client.call_reports.workbook import Workbook, read_workbook
 from fdic_client.recognition import Contents, Publisher
 from fdic_client.system.ffiec import read_ffiec
 from fdic_client.tables import Source, source_name
 from fdic_client.tables.archives import table_file
 
 if TYPE_CHECKING:
+    from estimation.bank import Bank
     from fdic_client.own_files import ColumnMapping
 
 
@@ -37,31 +39,86 @@ def read_portfolio(
     year. From a file of many banks, ``cert`` picks one by its FDIC certificate number; without
     it, the insured ones are summed. ``mapping`` corrects how your own table is read.
     """
-    number, contents = _certificate(cert), Contents(path)
-    if mapping is not None:
-        from fdic_client.own_files import read_own_file
+    return BookFile(path, cert, mapping).book(category)
 
-        return read_own_file(contents.file, category, number, mapping)
-    if contents.publisher is None:
-        return contents.own_book(category, number)
-    if contents.publisher == "workbook":
-        if number is not None:
+
+def read_bank(
+    path: Source, cert: int | None = None, *, mapping: "ColumnMapping | None" = None
+) -> "Bank":
+    """A whole bank, from any file that ``read_portfolio`` takes: its loan types, allowance,
+    capital and earnings, as far as the file has them. Without ``cert``, the file's total."""
+    return BookFile(path, cert, mapping).bank()
+
+
+class BookFile:
+    """A file, read once for whatever is asked of it. The arguments are ``read_portfolio``'s."""
+
+    def __init__(
+        self, path: Source, cert: int | None = None, mapping: "ColumnMapping | None" = None
+    ) -> None:
+        self._cert, self._mapping = _certificate(cert), mapping
+        self._contents, self._name = Contents(path), source_name(path)
+        self._publisher = None if mapping else self._contents.publisher
+
+    def book(self, category: str = "total") -> Portfolio:
+        if self._mapping is not None:
+            from fdic_client.own_files import read_own_file
+
+            return read_own_file(self._contents.file, category, self._cert, self._mapping)
+        if self._publisher is None:
+            return self._contents.own_book(category, self._cert)
+        if self._publisher == "workbook":
+            return self._workbook.book(category)
+        rows, doubts = self._rows, self._export.doubts
+        if rows["CERT"].nunique() > 1:
+            book = summed_book(rows, category, source=self._name)
+            return replace(book, doubts=(*doubts, *book.doubts))
+        return Filings(rows, self._name, doubts=doubts).book(category)
+
+    def bank(self) -> "Bank":
+        from estimation.bank import Bank
+        from fdic_client.call_reports.accounts import accounts_behind
+
+        if self._publisher is None:
+            return Bank.of(self.book())
+        if self._publisher == "workbook":
+            return Bank(self.book(), self._workbook.accounts())
+        return Bank(self.book(), accounts_behind(self._rows))
+
+    def peers(self, quarter: pd.Period) -> pd.DataFrame | None:
+        """The ``peer_table`` of the file's banks, if one of them was asked for."""
+        from estimation.bank import peer_table
+        from fdic_client.call_reports.accounts import bank_accounts
+
+        if self._cert is None or self._publisher in (None, "workbook"):
+            return None
+        table = self._export.table
+        recent = table[table["REPDTE"] // 10_000 >= quarter.year - 2]
+        return peer_table(bank_accounts(recent), quarter)
+
+    @cached_property
+    def _workbook(self) -> Workbook:
+        if self._cert is not None:
             raise InputError(
                 "The FDIC's workbook holds industry totals, not single banks; leave out the "
                 "certificate number, or give a file of banks' reports."
             )
-        return read_workbook(table_file(contents.file)).book(category)
-    table, doubts = _reports(contents)
-    name = source_name(path)
-    if number is None and table["CERT"].nunique() > 1:
-        book = summed_book(table, category, source=name)
-        return replace(book, doubts=(*doubts, *book.doubts))
-    if number is not None:
+        return read_workbook(table_file(self._contents.file))
+
+    @cached_property
+    def _export(self) -> Export:
+        return _reports(self._contents)
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        table, cert = self._export.table, self._cert
+        if cert is None:
+            return table
         is_unnumbered = (table["CERT"] == UNNUMBERED).all()
-        table = table.assign(CERT=number) if is_unnumbered else table[table["CERT"] == number]
-        if table.empty:
-            raise no_such_bank(number, name)
-    return Filings(table, name, doubts=doubts).book(category)
+        rows = table.assign(CERT=cert) if is_unnumbered else table[table["CERT"] == cert]
+        if rows.empty:
+            raise no_such_bank(cert, self._name)
+        return rows
 
 
 def published_kind(source: Source) -> Publisher | None:

@@ -1,169 +1,94 @@
-"""The stress model beside what happened in 2008-2010, and beside the Federal Reserve's losses."""
+"""The industry under stress, beside what happened and beside the Federal Reserve's losses."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from benchmarks import DATA
+from benchmarks import DATA, samples
 from benchmarks.records import table
-from estimation import Portfolio, RollwatchError
+from benchmarks.whole_banks import industry, macro_history
+from estimation.bank import Bank, review
+from estimation.bank.loan_types import LOAN_TYPES, NAMED_TYPES
 from estimation.stress import Outcome, fit_stress
 from estimation.stress.book import net_charge_off_rates, past_losses
+from estimation.stress.model import Learn
 from estimation.stress.strain import TEST_QUARTERS
-from fdic_client.call_reports.books import bank_book
-from fdic_client.call_reports.workbook import read_workbook
-from fdic_client.categories import category_label
-from fdic_client.macro import read_macro, read_scenario
-from fdic_client.reading import read_call_reports
+from fdic_client.macro import read_scenario
 
 EVE = pd.Period("2007Q4")
-BANKS = 400
-# Our loan types, and the column of the Fed's published results that is nearest to each.
-FED_COLUMNS = {
-    ("total",): "total_loan",
-    ("first_lien",): "dom_first_mtg",
-    ("junior_lien", "home_equity"): "dom_jr_lien_heloc",
-    ("commercial_industrial",): "comml_ind_loan",
-    ("commercial_real_estate", "construction", "multifamily"): "dom_cre_loan",
-    ("credit_card",): "credit_card_loan",
-    ("auto", "other_consumer"): "other_consumer_loan",
-}
-TYPES = """
-    total construction commercial_real_estate multifamily residential home_equity
-    commercial_industrial credit_card
-""".split()  # noqa: SIM905
+_TYPES = ("total", *(name for name in NAMED_TYPES if name != "auto"))
 
 
-def section(title: str, rows: list[dict[str, Any]]) -> str:
-    return f"### {title}\n\n{table(list(rows[0]), (list(row.values()) for row in rows))}"
+def replayed(category: str, origin: pd.Period, learn: Learn) -> Outcome:
+    """From the reports up to ``origin``, given the economy that followed."""
+    book, bank = samples.loan_type(category), Bank(samples.loan_type("total"), industry())
+    model = fit_stress(book.between(None, origin), macro_history(), learn=learn, bank=bank)
+    return model.run(macro_history())
 
 
-def happened(book: Portfolio, origin: pd.Period) -> tuple[float, float]:
-    """The net loss and the peak noncurrent rate in the nine quarters after ``origin``."""
-    end = origin + TEST_QUARTERS
-    return past_losses(book).get(end, np.nan), book.rates["noncurrent_rate"][origin + 1 : end].max()
+def beside_the_fed() -> Iterator[list[str]]:
+    paths = [read_scenario(next(DATA.glob(f"fed/*{name}*"))) for name in ("Severely", "Baseline")]
+    bank = Bank(samples.loan_type("total"), industry())
+    found = review(bank, history=macro_history(), scenario=paths[0], baseline=paths[1])
+    rows = {"total": found.figures, **found.loan_types.to_dict("index")}
+    for name, row in rows.items():
+        rates = [
+            row[key] for key in ("baseline_loss_rate", "stress_loss_rate", "peak_noncurrent_rate")
+        ]
+        rates += [past_losses(samples.loan_type(name)).max(), row["fed_loss_rate"]]
+        yield [_label(name), *(f"{rate:.1%}" for rate in rates)]
 
 
-def replayed(book: Portfolio, history: pd.DataFrame, origin: pd.Period, **options: Any) -> Outcome:
-    """Fitted up to ``origin``, then given the macro path that followed."""
-    return fit_stress(book.between(None, origin), history, **options).run(history)
-
-
-def ranged(point: float, ends: tuple[float, float]) -> str:
-    return f"{point:.1%} ({ends[0]:.1%} to {ends[1]:.1%})"
-
-
-def crisis_by_quarter(book: Portfolio, history: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    rates = replayed(book, history, EVE, learn="own").rates().iloc[::2]
-    actual = book.rates.assign(loss_rate=net_charge_off_rates(book).loc[EVE + 1 :].cumsum())
-    names = {
-        "past_due_rate": "30-89 days",
-        "noncurrent_rate": "Noncurrent",
-        "loss_rate": "Net loss",
-    }
-    for quarter in rates.index:
-        row = {"Quarter": quarter}
-        for rate, name in names.items():
-            row[f"{name}, model"] = f"{rates.at[quarter, rate]:.2%}"
-            row[f"{name}, actual"] = f"{actual.at[quarter, rate]:.2%}"
-        yield row
-
-
-def crisis_by_type(book: Portfolio, history: pd.DataFrame) -> dict[str, Any]:
-    outcome, (loss, peak) = replayed(book, history, EVE, learn="own"), happened(book, EVE)
-    return {
-        "Loan type": category_label(book.category),
-        "Net loss, model (90% range)": ranged(outcome.loss_rate, outcome.loss_interval()),
-        "Net loss, actual": f"{loss:.1%}",
-        "Peak noncurrent, model": ranged(outcome.peak_noncurrent_rate, outcome.peak_interval()),
-        "Peak noncurrent, actual": f"{peak:.1%}",
-    }
-
-
-def record(name: str, cases: list[tuple[Portfolio, pd.Period, Outcome]]) -> dict[str, Any]:
-    rows = [
-        (
-            happened(book, at)[0],
-            net_charge_off_rates(book).loc[at - 3 : at].mean(),
-            o.loss_rate,
-            *o.loss_interval(),
+def crisis_by_type() -> Iterator[list[str]]:
+    for name in _TYPES:
+        book, outcomes = (
+            samples.loan_type(name),
+            [replayed(name, EVE, how) for how in ("blend", "own")],
         )
-        for book, at, o in cases
-    ]
-    found = pd.DataFrame(rows, columns=["actual", "pace", "model", "low", "high"]).dropna()
-    actual, unchanged = found["actual"].clip(lower=0), TEST_QUARTERS * found["pace"].clip(lower=0)
-    return {
-        "Books and starting dates": name,
-        "Tests": len(found),
-        "Mean loss, model": f"{found['model'].mean():.2%}",
-        "Mean loss, actual": f"{actual.mean():.2%}",
-        "Mean miss": f"{(found['model'] - actual).abs().mean():.2%}",
-        "Miss of no change": f"{(unchanged - actual).abs().mean():.2%}",
-        "Inside the 90% range": f"{actual.between(found['low'], found['high']).mean():.0%}",
-    }
+        losses = [outcome.loss_rate for outcome in outcomes] + [
+            past_losses(book)[EVE + TEST_QUARTERS]
+        ]
+        happened = book.rates.loc[EVE + 1 : EVE + TEST_QUARTERS].max()
+        peaks = outcomes[0].rates().iloc[:TEST_QUARTERS].max()
+        arrears = (
+            f"{peaks[n]:.1%} / {happened[n]:.1%}" for n in ("noncurrent_rate", "past_due_rate")
+        )
+        yield [_label(name), *(f"{loss:.1%}" for loss in losses), *arrears]
 
 
-def track_record(books: list[Portfolio], history: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def other_dates() -> Iterator[list[object]]:
     for years in ((2003, 2004, 2005), (2006, 2007, 2008), (*range(2009, 2017), 2022)):
-        origins = [pd.Period(f"{year}Q4") for year in years]
-        cases = [(b, at, replayed(b, history, at, learn="own")) for b in books for at in origins]
+        rows = []
+        for name in _TYPES:
+            book = samples.loan_type(name)
+            for origin in (pd.Period(f"{year}Q4") for year in years):
+                outcome, actual = (
+                    replayed(name, origin, "blend"),
+                    past_losses(book)[origin + TEST_QUARTERS],
+                )
+                unchanged = (
+                    TEST_QUARTERS * net_charge_off_rates(book).loc[origin - 3 : origin].mean()
+                )
+                low, high = outcome.loss_interval()
+                misses = abs(outcome.loss_rate - actual), abs(unchanged - actual)
+                rows.append((outcome.loss_rate, actual, *misses, low <= actual <= high))
+        *means, held = pd.DataFrame(rows).mean()
         span = "2009-2016 and 2022" if 2022 in years else f"{years[0]}-{years[-1]}"
-        yield record(f"Loan types, year-ends {span}", cases)
-    panel = read_call_reports(DATA / "fdic/banks-2001-2023.parquet")
-    certs = np.random.default_rng(1).choice(panel["CERT"].unique(), BANKS, replace=False)
-    panel = panel[panel["CERT"].isin(certs)]
-    replays: dict[pd.Period, list[Any]] = {EVE: [], pd.Period("2016Q4"): []}
-    for cert in certs:
-        with suppress(RollwatchError):
-            bank = bank_book(panel, int(cert), "total", source="panel")
-            for at, found in replays.items():
-                if np.isfinite(happened(bank, at)[0]):
-                    found.append((bank, at, replayed(bank, history, at)))
-    for at, found in replays.items():
-        yield record(f"Single banks, {at}", found)
-        if at == EVE:
-            clean = [c for c in found if fit_stress(c[0].between(None, at), history).is_untried]
-            yield record("of which, with charge-offs under 0.1% before", clean)
+        yield [span, len(rows), *(f"{mean:.2%}" for mean in means), f"{held:.0%}"]
 
 
-def beside_the_fed(books: dict[str, Portfolio], history: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    results = pd.read_csv(DATA / "fed/public_results_DFAST_2026.csv")
-    is_total = results["disclosure_legal_name"].str.contains("participating")
-    published = results[is_total & (results["exercise_name"] == "2026 Stress Test")].iloc[0]
-    paths = [read_scenario(next(DATA.glob(f"fed/*{n}*"))) for n in ("Baseline", "Severely")]
-    for types, column in FED_COLUMNS.items():
-        models = [fit_stress(books[name], history, learn="own") for name in types]
-        loans = [model.book.loans.iloc[-1] for model in models]
-        usual, severe = ([model.run(path) for model in models] for path in paths)
-        worst = [past_losses(books[n]).max() for n in types]
-        figures = {
-            "Baseline loss": [outcome.loss_rate for outcome in usual],
-            "Severely adverse loss": [outcome.loss_rate for outcome in severe],
-            "Peak noncurrent": [outcome.peak_noncurrent_rate for outcome in severe],
-            "Worst nine quarters on record": worst,
-        }
-        yield {
-            "Loan type": " + ".join(map(category_label, types)),
-            **{name: f"{np.average(each, weights=loans):.2%}" for name, each in figures.items()},
-            "The Fed's loss": f"{published[f'loss_{column}_rate']:.1f}%",
-        }
+def _label(name: str) -> str:
+    return "All loans" if name == "total" else LOAN_TYPES[name]
 
 
 def report() -> str:
-    workbook = read_workbook(next(DATA.glob("fdic/qbp*.xlsx")))
-    history = read_macro(next(DATA.glob("fed/*Historic*.csv")))
-    names = {*TYPES, *(name for types in FED_COLUMNS for name in types)}
-    books = {name: workbook.book(name).between("1991Q1") for name in names}
-    main = [books[name] for name in TYPES]
-    sections = {
-        "The 2026 scenarios, beside the Fed's published losses": beside_the_fed(books, history),
-        "All loans, fitted to 2007Q4 and given the path that followed": crisis_by_quarter(
-            books["total"], history
-        ),
-        "The same by loan type, 2008Q1 to 2010Q1": (crisis_by_type(b, history) for b in main),
-        "Nine-quarter net loss from other dates, and at single banks": track_record(main, history),
-    }
-    return "\n\n".join(section(title, list(rows)) for title, rows in sections.items())
+    fed = ["Baseline", "Severely adverse", "Peak noncurrent", "Worst on record", "The Fed's rates"]
+    crisis = ["Loss, bank model", "Loss, own history alone", "Loss, actual"]
+    crisis += ["Peak noncurrent, model / actual", "Peak past due, model / actual"]
+    dates = ["Tests", "Model", "Actual", "Mean miss", "Miss of no change", "Within the 90% range"]
+    tables = (
+        table(["The 2026 scenarios, from 2025Q4", *fed], beside_the_fed()),
+        table(["From 2007Q4, given what followed", *crisis], crisis_by_type()),
+        table(["Loan types, from year-ends", *dates], other_dates()),
+    )
+    return "\n\n".join(tables)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pydantic import ValidationError
 
+from dashboard.analysis.bank import BankSettings
 from dashboard.analysis.book import BookSettings
 from dashboard.analysis.drivers import DriverSettings
 from dashboard.analysis.horizons import HorizonSettings
@@ -19,6 +20,7 @@ from estimation.errors import InputError
 class Analysis(
     WatchlistSettings,
     TapeSettings,
+    BankSettings,
     StressSettings,
     DriverSettings,
     RegimeSettings,

@@ -7,7 +7,16 @@ from dashboard.analysis.settings import Identifier, Name, PeriodText, Settings
 # Settings that only make sense for the book they were chosen for.
 TIED_TO_BOOK = (
     *("category", "start", "end", "pin", "peers", "break_date", "corrections"),
-    *("absorbing", "impossible", "prior", "pool_support", "pool_prior"),
+    *(
+        "absorbing",
+        "impossible",
+        "prior",
+        "pool_support",
+        "pool_prior",
+        "lives",
+        "tax_rate",
+        "payout",
+    ),
 )
 # Settings of an own file's mapping, with their values.
 Corrections = tuple[tuple[Name, str | float | tuple[Name, ...]], ...]

@@ -37,6 +37,7 @@ class Bars:
     """Bars, with whiskers where ``low`` and ``high`` are given.
 
     Over categories, several sets stand side by side; over numbers they overlap, as histograms do.
+    For a waterfall, each rises from its own ``base``, with its own colour and text.
     """
 
     name: str
@@ -47,6 +48,9 @@ class Bars:
     low: ArrayLike | None = None
     high: ArrayLike | None = None
     opacity: float = 1.0
+    base: ArrayLike | None = None
+    colours: Sequence[str] = ()
+    texts: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

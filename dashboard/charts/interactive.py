@@ -167,7 +167,14 @@ def _line(line: Line) -> list[Spec]:
 def _bars(bars: Bars) -> Spec:
     y = _numbers(bars.y)
     trace: Spec = {"type": "bar", "name": as_text(bars.name), "x": _positions(bars.x), "y": y}
-    trace["marker"] = {"color": bars.colour, "opacity": bars.opacity, "line": {"width": 0}}
+    trace["marker"] = {
+        "color": list(bars.colours) or bars.colour,
+        "opacity": bars.opacity,
+        "line": {"width": 0},
+    }
+    if bars.base is not None:
+        trace |= {"base": _numbers(bars.base), "hoverinfo": "skip", "cliponaxis": False}
+        trace |= {"text": list(map(as_text, bars.texts)), "textposition": "outside"}
     if bars.low is not None and bars.high is not None:
         reach = {"array": _numbers(bars.high) - y, "arrayminus": y - _numbers(bars.low)}
         trace["error_y"] = {"type": "data", "symmetric": False, "color": NEUTRAL, **reach}

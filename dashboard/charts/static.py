@@ -116,7 +116,11 @@ def _bars(axes: Axes, bars: Bars, panel: Panel) -> Any:
         width = 0.96 * float(np.abs(np.diff(x)).min()) if len(x) > 1 else 1.0
     if bars.low is not None and bars.high is not None:
         axes.vlines(x, np.asarray(bars.low, float), np.asarray(bars.high, float), color="#444444")
-    return axes.bar(x, y, width, color=bars.colour, alpha=bars.opacity)
+    base = 0 if bars.base is None else np.asarray(bars.base, float)
+    drawn = axes.bar(x, y, width, base, color=list(bars.colours) or bars.colour, alpha=bars.opacity)
+    if bars.texts:
+        axes.bar_label(drawn, bars.texts, size=9)
+    return drawn
 
 
 def _guide(axes: Axes, guide: Marker | Level | Shade, panel: Panel) -> None:

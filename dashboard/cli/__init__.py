@@ -9,7 +9,17 @@ import typer
 from dashboard.cli.serve import serve
 from estimation.errors import ConvergenceWarning, RollwatchError
 
-_COMMANDS = ("estimate", "stress", "tape", "screen", "report", "preview", "template", "check-api")
+_COMMANDS = (
+    "estimate",
+    "review",
+    "stress",
+    "tape",
+    "screen",
+    "report",
+    "preview",
+    "template",
+    "check-api",
+)
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve)

@@ -7,10 +7,11 @@ import pandas as pd
 import typer
 
 from dashboard import formats
-from dashboard.analysis import Analysis
+from dashboard.analysis.model import ModelSettings
 from dashboard.cli.output import about_book, print_cautions, print_doubts, print_json
 from dashboard.cli.preview import MapOption, read_book
-from estimation import Estimate, InputError
+from dashboard.cli.review import with_settings
+from estimation import Estimate
 from estimation.registry import DEFAULT_METHOD, METHODS
 
 _SETTING_HELP = "Any estimator setting as a link spells it, such as preset=paper. Repeatable."
@@ -27,10 +28,11 @@ def command(
     corrections: MapOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Estimate a book's transition matrix, default probabilities and forecast."""
+    """Estimate a book's transition matrix, probabilities of charge-off and forecast."""
     from dashboard.results import estimate_of, in_window, slowness
 
-    analysis = _with_settings(setting or [], method).changed(start=start, end=end)
+    known = [*(name for name in ModelSettings.model_fields if name != "peers"), "forecast_years"]
+    analysis = with_settings(setting or [], known, method=method).changed(start=start, end=end)
     book = in_window(read_book(file, category, cert, corrections), analysis.start, analysis.end)
     print_doubts(book.doubts)
     if warning := slowness(book, analysis.method):
@@ -42,20 +44,6 @@ def command(
     else:
         _print_tables(estimate, forecast)
         print_cautions(estimate.cautions)
-
-
-def _with_settings(settings: list[str], method: str) -> Analysis:
-    from dashboard.analysis.link import from_parameters
-    from dashboard.analysis.model import ModelSettings
-
-    given = dict(setting.partition("=")[::2] for setting in settings)
-    known = [*(name for name in ModelSettings.model_fields if name != "peers"), "forecast_years"]
-    if unknown := [name for name in given if name not in known]:
-        raise InputError(f"--set cannot change '{unknown[0]}'; it takes {', '.join(known)}.")
-    reading = from_parameters({"method": method, **given})
-    if reading.problems:
-        raise InputError(reading.problems[0])
-    return reading.analysis
 
 
 def _payload(estimate: Estimate, forecast: pd.DataFrame) -> dict[str, Any]:
@@ -86,7 +74,7 @@ def _print_tables(estimate: Estimate, forecast: pd.DataFrame) -> None:
     tables = {f"Transition matrix over one {book.period_name}": with_state_labels(estimate.matrix)}
     if estimate.default_state is not None:
         default = with_state_labels(estimate.one_year_default())
-        tables["One-year default probability, with its 90% range"] = default
+        tables["One-year probability of charge-off, with its 90% range"] = default
     rates = forecast.filter(RATE_LABELS).dropna(axis=1, how="all")
     tables["Forecast, as shares of loans"] = rates.rename(columns=RATE_LABELS)
     print(describe(book, estimate.method).footer)

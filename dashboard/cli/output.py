@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from dashboard.blocks import Table
 from estimation import Doubt, Portfolio
 
 
@@ -29,6 +30,15 @@ def about_book(book: Portfolio) -> dict[str, object]:
         "unit": book.unit,
         "doubts": [doubt.text for doubt in book.doubts],
     }
+
+
+def print_table(table: Table) -> None:
+    """Under its title, formatted as on a page."""
+    from dashboard.exports.tables import cell_texts
+
+    flat = table.flat
+    texts = pd.DataFrame({name: cell_texts(flat[name], table.format_of(name)) for name in flat})
+    print(f"\n{table.title}\n{texts.set_index(flat.columns[0]).to_string(index_names=False)}")
 
 
 def print_cautions(cautions: Iterable[str]) -> None:

@@ -8,6 +8,7 @@ import typer
 if TYPE_CHECKING:
     from dashboard.blocks import Table
     from estimation import Portfolio
+    from fdic_client.reading import BookFile
 
 MapOption = Annotated[
     list[str] | None,
@@ -23,11 +24,14 @@ MapOption = Annotated[
 def read_book(
     file: Path, category: str, cert: int | None, corrections: list[str] | None
 ) -> "Portfolio":
-    from fdic_client import read_portfolio
-    from fdic_client.own_files import ColumnMapping
+    return book_file(file, cert, corrections).book(category)
 
-    mapping = ColumnMapping.from_options(corrections) if corrections else None
-    return read_portfolio(file, category, cert, mapping=mapping)
+
+def book_file(file: Path, cert: int | None, corrections: list[str] | None) -> "BookFile":
+    from fdic_client.own_files import ColumnMapping
+    from fdic_client.reading import BookFile
+
+    return BookFile(file, cert, ColumnMapping.from_options(corrections) if corrections else None)
 
 
 def command(

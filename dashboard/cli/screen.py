@@ -12,6 +12,14 @@ import typer
 from dashboard import formats
 from dashboard.analysis import Analysis
 from dashboard.cli.output import print_cautions
+from dashboard.cli.review import (
+    AssumptionOption,
+    BaselineOption,
+    HistoryOption,
+    ScenarioOption,
+    assumptions_from,
+    macro_tables,
+)
 from estimation import InputError
 from fdic_client import settings
 from fdic_client.system.store import StoredSystem
@@ -36,6 +44,10 @@ def command(
     api: Annotated[bool, typer.Option("--api", help=_API_HELP)] = False,
     since: Annotated[str | None, typer.Option(help="With --api: the first quarter.")] = None,
     again: Annotated[bool, typer.Option("--again", help="With --api: fetch revisions.")] = False,
+    history: HistoryOption = None,
+    scenario: ScenarioOption = None,
+    baseline: BaselineOption = None,
+    setting: AssumptionOption = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print every bank, as CSV.")] = False,
 ) -> None:
     """Rank every bank by projected losses against allowance and capital, worst first."""
@@ -44,22 +56,30 @@ def command(
     from dashboard.views.watchlist.failures import with_failure_dates
     from dashboard.views.watchlist.screens import Screen
     from dashboard.views.watchlist.selection import selected_banks
+    from estimation.bank.conditions import Conditions
+    from estimation.bank.system import STRESSED
     from fdic_client.categories import require_category
     from fdic_client.system.failures import read_failures
     from fdic_client.system.loading import load_system
-    from fdic_client.system.screens import stored_screen
+    from fdic_client.system.screens import stored_screen, stressed_screen
 
     if api == (path is not None):
         raise InputError("Give either a file or folder of banks' reports, or --api.")
     if not api and (since or again):
         raise InputError("--since and --again apply to the FDIC's service; use them with --api.")
     analysis = Analysis().changed(as_of=as_of, in_states=state or (), **_peer_settings(peers))
+    macro, assumptions = macro_tables(history, scenario, baseline), assumptions_from(setting)
     failed = read_failures(failures).assign(source=failures.name) if failures else None
     with _progress("Loading") as progress:
         system = load_system(path, progress) if path else _served(category, since, again, progress)
     category = require_category(category, system.categories, system.source)
     with _progress("Screening") as progress:
         banks = stored_screen(system, analysis.as_of, category, progress)
+    if macro:
+        conditions = Conditions.of(pd.Period(banks["period"].iloc[0]), **macro)
+        print_cautions(conditions.cautions)
+        stressed = stressed_screen(system, conditions, assumptions)
+        banks = banks.join(stressed[list(STRESSED)], on="cert")
     screen, analysis = (
         Screen(banks, "", system.source, category),
         analysis.changed(category=category),
@@ -70,6 +90,10 @@ def command(
         sys.stdout.write(frame_csv(banks.iloc[:top]))
         return
     _print_list(screen, banks, top or _ROWS_PRINTED)
+    if macro and (known := screen.banks.dropna(subset="stressed_category")).size:
+        from dashboard.views.stress.system import summary
+
+        print(f"\n{summary(known)}")
     if failed is not None:
         _print_record(screen, failed)
     print_cautions(cautions(screen, analysis))
@@ -111,14 +135,14 @@ def _print_list(screen: "Screen", banks: pd.DataFrame, top: int) -> None:
     from dashboard.views.watchlist.listing import FIGURES
 
     print(f"{screen.subject.title}\n{finding(screen, banks)}\n")
-    headings = ("Score", "Change", "Peers", "Default", "Noncurrent", "Charge-offs", "Texas")
+    headings = ("Score", "Change", "Peers", "PD", "Noncurrent", "Charge-offs", "Texas")
     print("Rank".rjust(5), *(heading.rjust(11) for heading in headings))
     for _, bank in banks.head(top).iterrows():
         figures = (show(bank[name]).rjust(11) for name, (_, show) in FIGURES.items())
         place = ", ".join(filter(pd.notna, (bank["name"], bank["state"], f"cert {bank['cert']}")))
         print(formats.plain(bank["rank"]).rjust(5), *figures, f" {place}")
         print(" " * 11, f"{bank['reason']} {bank['data_note']}".strip())
-    print(f"\nDefault, noncurrent and charge-offs are a year ahead. {disclaimer(screen)}")
+    print(f"\nPD, noncurrent and charge-offs are a year ahead. {disclaimer(screen)}")
 
 
 def _print_record(screen: "Screen", failures: pd.DataFrame) -> None:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dashboard.analysis import Analysis
-from dashboard.cli.output import about_book, print_cautions, print_doubts, print_json
-from dashboard.cli.preview import MapOption, read_book
+from dashboard.cli.output import about_book, print_cautions, print_doubts, print_json, print_table
+from dashboard.cli.preview import MapOption, book_file
+from estimation import RollwatchError
 
 if TYPE_CHECKING:
     from dashboard.views.stress.running import StressRun
@@ -38,7 +40,9 @@ def command(
     industry: Annotated[
         Path | None, typer.Option(help="The industry's book. [default: US banks, built in]")
     ] = None,
-    sensitivities: Annotated[str, typer.Option(help="One of blend, own, industry.")] = "blend",
+    sensitivities: Annotated[
+        str, typer.Option(help="own, to borrow nothing from other banks.")
+    ] = "blend",
     keep_pandemic: Annotated[
         bool, typer.Option("--keep-pandemic", help="Fit 2020 and 2021 like other years.")
     ] = False,
@@ -67,11 +71,21 @@ def command(
     )
     macro = joined(map(read_macro, history))
     paths = [read_scenario(path) for path in (scenario, baseline) if path]
-    book = in_window(read_book(file, category, cert, corrections), analysis.start, analysis.end)
+    read, bank = book_file(file, cert, corrections), None
+    book = in_window(read.book(category), analysis.start, analysis.end)
+    # A file may have a loan type and no total, which leaves that type to stand alone.
+    with suppress(RollwatchError):
+        bank = read.bank().since(analysis.start) if analysis.start else read.bank()
     print_doubts(book.doubts)
     peers = read_portfolio(industry, category) if industry else None
     model = model_of(
-        book, macro, peers, analysis.sensitivities, keep_pandemic=keep_pandemic, seed=analysis.seed
+        book,
+        macro,
+        peers,
+        analysis.sensitivities,
+        keep_pandemic=keep_pandemic,
+        seed=analysis.seed,
+        bank=bank if book.is_call_report else None,
     )
     if move:
         paths = [scenarios.moved(path, macro, model.economy.today) for path in paths]
@@ -94,6 +108,7 @@ def _payload(run: StressRun, keep_pandemic: bool) -> dict[str, Any]:
         "pandemic": "keep" if keep_pandemic else "exclude",
         **_outcome(run.scenario, test.stressed, test),
         "baseline": _outcome(run.baseline, test.baseline, test),
+        **_capital(test),
         "buffers": test.buffers.to_dict("index"),
         "sensitivities": {
             "origin": found.origin,
@@ -103,6 +118,15 @@ def _payload(run: StressRun, keep_pandemic: bool) -> dict[str, Any]:
         },
         "cautions": run.cautions,
     }
+
+
+def _capital(test: StressTest) -> dict[str, Any]:
+    """The whole bank's capital path, under the names that ``review`` gives it."""
+    if test.review is None:
+        return {}
+    names = ("leverage_ratio", "lowest_leverage_ratio", "stressed_category", "capital_shortfall")
+    path = test.review.capital_path().reset_index().to_dict("records")
+    return {name: test.review.figures[name] for name in names} | {"capital_path": path}
 
 
 def _outcome(name: str, outcome: Outcome, test: StressTest) -> dict[str, Any]:
@@ -125,7 +149,8 @@ def _outcome(name: str, outcome: Outcome, test: StressTest) -> dict[str, Any]:
 def _print_tables(run: StressRun, keep_pandemic: bool) -> None:
     from dashboard import formats
     from dashboard.results import describe
-    from dashboard.views.stress import buffers, losses, wording
+    from dashboard.views.bank.verdict import has_capital
+    from dashboard.views.stress import buffers, capital, losses, wording
 
     test, labels = run.test, wording.PATH_LABELS
     print(f"{describe(test.model.book).footer}\n\n{losses.finding(run).text}\n")
@@ -133,7 +158,9 @@ def _print_tables(run: StressRun, keep_pandemic: bool) -> None:
         print(f"{metric.label}: {metric.value} ({metric.note})")
     rates = test.stressed.rates().filter(labels).dropna(axis=1, how="all").rename(columns=labels)
     print(f"\n{rates.map(formats.percent).to_string(index_names=False)}\n")
-    if test.stressed.loss_rate > test.baseline.loss_rate:
+    if test.review and has_capital(test.review):
+        print_table(capital.path_table(test.review))
+    elif test.stressed.loss_rate > test.baseline.loss_rate:
         print(buffers.reverse_sentences(test))
     print(f"The baseline is '{run.baseline}'. {wording.sensitivities_sentence(test.model)}")
     print(wording.pandemic_sentence(test.model, keep_pandemic))

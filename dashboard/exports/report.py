@@ -94,7 +94,8 @@ def report_html(report: Report) -> bytes:
 
 
 def _printed(table: Table) -> Table:
-    rows = len(table.frame)
+    # Links lead to pages of the server, from wherever the page was.
+    table, rows = replace(table, links=()), len(table.frame)
     if rows <= _LONGEST_PRINTED_TABLE:
         return table
     cut = f"These are the first {_START_OF_TABLE} of {rows:,} rows; the workbook has them all."

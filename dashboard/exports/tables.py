@@ -16,9 +16,14 @@ from dashboard.exports.templates import render
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _EXCEL_FORMATS: dict[formats.Format, str] = {
     formats.percent: "0.000%",
+    formats.rate: "0.00%",
+    formats.two_places: "0.00%",
+    formats.chance: "0%",
     formats.whole_percent: "0%",
     formats.points: "+0.00%;-0.00%;0.00%",
     formats.ratio: "0.00",
+    formats.percentile: "0",
+    formats.money: "#,##0.0",
     formats.count: "#,##0",
 }
 _HEADER_ROW = 3
@@ -74,12 +79,12 @@ def _write_sheet(workbook: Any, sheet: Any, table: Table, subject: Subject) -> N
 def table_html(table: Table) -> str:
     flat = table.flat
     columns = [(name, any(map(_is_number, cells.dropna()))) for name, cells in flat.items()]
-    texts = [_texts(cells, table.format_of(name)) for name, cells in flat.items()]
+    texts = [cell_texts(cells, table.format_of(name)) for name, cells in flat.items()]
     rows = zip(*texts, strict=True)
-    return render("table.html", title=table.title, columns=columns, rows=rows)
+    return render("table.html", title=table.title, columns=columns, rows=rows, table=table)
 
 
-def _texts(cells: pd.Series, show: formats.Format) -> list[str]:
+def cell_texts(cells: pd.Series, show: formats.Format) -> list[str]:
     return [show(cell) if _is_number(cell) else formats.plain(cell) for cell in cells]
 
 

@@ -12,11 +12,12 @@ from dashboard.analysis.link import to_link
 from dashboard.blocks import Block, Table
 from dashboard.exports.templates import render
 from dashboard.inputs import catalog
+from dashboard.site import HOME
 from dashboard.ui.address import update
 from dashboard.ui.controls.watchlist import filter_controls
 from dashboard.ui.draw import table_heading
 from dashboard.ui.text import as_markdown
-from dashboard.views.watchlist.listing import FIGURES, LIST_TITLE
+from dashboard.views.watchlist.listing import FIGURES, LIST_TITLE, PART_LABELS, change_in_score
 from dashboard.views.watchlist.screens import Screen, screen_of
 from fdic_client.call_reports.books import THOUSANDS
 
@@ -53,17 +54,26 @@ def _draw_list(table: Table, screen: Screen, analysis: Analysis) -> None:
 
 def _described(bank: pd.Series, screen: Screen, opened: Analysis) -> dict[str, object]:
     cert, loans = bank["Certificate"], formats.amount(bank["Loans, $ thousand"], THOUSANDS)
+    page = "bank" if screen.category == "total" else HOME
     facts = (bank["State"], f"cert {cert}", f"loans {loans}")
     return {
         "rank": formats.plain(bank["Rank"]),
         "name": bank["Bank"],
-        "link": to_link(opened.changed(book=catalog().bank_id(screen.system, cert)), server="."),
+        "link": to_link(opened.changed(book=catalog().bank_id(screen.system, cert)), page, "."),
         "facts": " · ".join(filter(pd.notna, facts)),
         "failed_on": bank.dropna().get("Failed on"),
         "reason": bank["Main reason"],
+        "parts": _parts(bank),
         "note": bank["Data note"],
         "figures": [show(bank[label]) for label, show in FIGURES.values()],
     }
+
+
+def _parts(bank: pd.Series) -> str:
+    """The score's parts in points, leaving out those that round to nothing."""
+    parts = bank.filter(PART_LABELS.values()).dropna()
+    shown = parts[parts.abs() >= 0.0005].items()
+    return " · ".join(f"{label} {change_in_score(part)}" for label, part in shown)
 
 
 def _pager(page: int, shown: pd.Index, banks: int) -> None:

@@ -35,6 +35,9 @@ from estimation.errors import RollwatchError
 _LONGEST_PRINTED_TABLE = 60
 _GRID_FORMATS: dict[formats.Format, str] = {
     formats.percent: "percent",
+    formats.rate: "percent",
+    formats.two_places: "percent",
+    formats.chance: "percent",
     formats.points: "percent",
     formats.ratio: "%.2f",
     formats.count: "%,d",

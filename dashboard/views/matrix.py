@@ -14,31 +14,31 @@ from dashboard.blocks import (
     Finding,
     Table,
     Text,
-    Working,
     or_refusal,
 )
 from dashboard.charts import HeatMap, Line, Panel, Plot, state_colours
 from dashboard.formats import percent
-from dashboard.results import fitted, subject_of
-from dashboard.views import generator
+from dashboard.results import fitted, fitting, subject_of
+from dashboard.views import default_risk, generator
 from dashboard.views.evidence import evidence_sentence, verdict_labels, verdict_legend
-from dashboard.views.wording import duration, in_sentence, with_state_labels
-from estimation import METHODS, Estimate
+from dashboard.views.wording import absorbed_as, duration, in_sentence, with_state_labels
+from estimation import Estimate
 from estimation.flow import FlowEstimate
-from estimation.states import state_label
+from estimation.states import CHARGED_OFF, state_label
 
 _CURVE_YEARS = 5
 
 
 def view(analysis: Analysis) -> Iterator[Block]:
     yield subject_of(analysis, analysis.method)
-    yield Working(f"Fitting: {METHODS[analysis.method].label}")
+    yield fitting(analysis)
     estimate = fitted(analysis)
     yield Finding(_finding(estimate))
     yield from map(Caution, estimate.cautions)
     yield _heat_map(estimate, analysis.horizon)
     yield Text(evidence_sentence(estimate))
     yield verdict_legend(estimate)
+    yield from or_refusal(default_risk.by_state(estimate))
     yield from or_refusal(_default(estimate))
     yield _matrix_table(estimate, analysis.horizon)
     yield Details("The same rates in continuous time", list(or_refusal(generator.view(estimate))))
@@ -47,17 +47,21 @@ def view(analysis: Analysis) -> Iterator[Block]:
 def _finding(estimate: Estimate) -> str:
     best = estimate.origins[0]
     arrears = [s for s in estimate.states if s in (*estimate.book.states[1:], "noncurrent")]
-    slipping = estimate.matrix.loc[best, arrears].sum()
+    row = estimate.matrix.loc[best]
+    lost = row.get(CHARGED_OFF, 0) * (CHARGED_OFF not in arrears)
     moves = (
-        f"In an average {estimate.book.period_name}, {percent(slipping)} of {in_sentence(best)} "
-        "loans move to a worse state"
+        f"In an average {estimate.book.period_name}, {percent(row[arrears].sum() + lost)} of "
+        f"{in_sentence(best)} loans move to a worse state{' or are charged off' * bool(lost)}"
     )
     if estimate.default_state is None:
         return f"{moves}."
     year = estimate.one_year_default()["probability"]
     chances = [f"{percent(year[state])} from {in_sentence(state)}" for state in year.index]
     shown = chances if len(chances) <= 4 else [chances[0], chances[-1]]
-    return f"{moves}; at these rates the one-year default probability is {formats.listed(shown)}."
+    return (
+        f"{moves}; at these rates the probability of {absorbed_as(estimate)} within a year is "
+        f"{formats.listed(shown)}."
+    )
 
 
 def _heat_map(estimate: Estimate, horizon: int) -> Chart:
@@ -96,14 +100,15 @@ def _default(estimate: Estimate) -> Iterator[Block]:
         Line(state_label(state), [0, *curves.index / year], [0, *curves[state]], colours[state])
         for state in curves
     ]
-    default = in_sentence(str(estimate.default_state))
-    caption = f"Default means {default}. The window's average rates are held constant."
+    end = absorbed_as(estimate)
+    meaning = f"Default means {in_sentence(str(estimate.default_state))}. " * (end == "default")
+    caption = f"{meaning}The window's average rates are held constant."
     if isinstance(estimate, FlowEstimate):
         caption += " The Overview's figures start from today's conditions instead."
     yield Chart(
-        "Cumulative default probability, by the state that a loan is in today",
+        f"Cumulative probability of {end}, by the state that a loan is in today",
         Plot([Panel(lines, x_title="Years ahead")], panel_height=270),
-        alt=f"The probability of default over {_CURVE_YEARS} years, a line for each state.",
+        alt=f"The probability of {end} over {_CURVE_YEARS} years, a line for each state.",
         caption=caption,
     )
     one_year, wait = estimate.one_year_default(), estimate.time_to_default()
@@ -115,13 +120,13 @@ def _default(estimate: Estimate) -> Iterator[Block]:
         "Within 5 years": curves.loc[5 * year],
         "Ever": wait["probability"],
     }
-    table = pd.DataFrame(columns | {"Years to default": wait["years"]})
-    caption = "Years to default is the expected wait of the loans that do default."
+    table = pd.DataFrame(columns | {f"Years to {end}": wait["years"]})
+    caption = f"Years to {end} is the expected wait of the loans that end that way."
     if len(estimate.absorbing) == 1:
-        caption += " In this model no loan is repaid for good, so long horizons overstate default."
+        caption += " In this model no loan is repaid for good, so long horizons overstate it."
     yield Table(
-        "Default probability and expected time to default",
+        f"Probability of {end}, and the expected time to it",
         table.rename(index=state_label).rename_axis("From"),
-        dict.fromkeys(columns, percent) | {"Years to default": formats.number},
+        dict.fromkeys(columns, percent) | {f"Years to {end}": formats.number},
         caption=caption,
     )

@@ -15,18 +15,17 @@ from dashboard.blocks import (
     Metric,
     Metrics,
     Table,
-    Working,
     or_refusal,
 )
 from dashboard.charts import RATE_COLOURS, Line, Panel, Plot
 from dashboard.formats import percent, span
-from dashboard.results import fitted, open_book, subject_of
-from dashboard.views import peer_range
+from dashboard.results import fitted, fitting, open_book, subject_of
+from dashboard.views import default_risk, peer_range
 from dashboard.views.data.notes import doubts, repairs
 from dashboard.views.errors.record import track_record
 from dashboard.views.projections import projected_line, with_ends
-from dashboard.views.wording import RATE_LABELS, duration, rate_title
-from estimation import METHODS, Estimate, Portfolio
+from dashboard.views.wording import RATE_LABELS, absorbed_as, duration, rate_title
+from estimation import Estimate, Portfolio
 from estimation.flow import FlowEstimate
 from estimation.portfolio import RATES
 
@@ -47,14 +46,15 @@ def view(analysis: Analysis) -> Iterator[Block]:
 
 
 def _outlook(analysis: Analysis, book: Portfolio) -> Iterator[Block]:
-    yield Working(f"Fitting: {METHODS[analysis.method].label}")
+    yield fitting(analysis)
     estimate = fitted(analysis)
     forecast = estimate.forecast(analysis.forecast_years * book.periods_per_year)
     yield Finding(_finding(book, forecast))
     yield from map(Caution, estimate.cautions)
     yield from doubts(book)
     yield _forecast_chart(book, forecast)
-    yield Metrics(list(_metrics(estimate, forecast)))
+    yield Metrics(list(_metrics(estimate)))
+    yield from or_refusal(default_risk.headline(analysis, estimate))
     yield from track_record(analysis)
     yield Details("The forecast in figures", [_forecast_table(book, forecast)])
 
@@ -83,7 +83,7 @@ def _trend(before: float, now: float) -> str:
     return "Worse than a year ago" if now > before else "Better than a year ago"
 
 
-def _metrics(estimate: Estimate, forecast: pd.DataFrame) -> Iterator[Metric]:
+def _metrics(estimate: Estimate) -> Iterator[Metric]:
     book, year = estimate.book, estimate.book.periods_per_year
     loans = book.loans.dropna()
     yield Metric(
@@ -92,38 +92,31 @@ def _metrics(estimate: Estimate, forecast: pd.DataFrame) -> Iterator[Metric]:
         f"At {loans.index[-1]}",
         "The balance of all loans in the book.",
     )
+    is_flow = isinstance(estimate, FlowEstimate)
     if estimate.default_state is not None:
         probability, low, high = estimate.book_default()
         basis = (
             "from today's conditions on, with shocks to come in its range"
-            if isinstance(estimate, FlowEstimate)
+            if is_flow
             else "if the Matrix page's rates hold; the range covers doubt about those rates alone"
         )
         yield Metric(
-            "One-year default probability",
+            f"Probability of {absorbed_as(estimate)}, one year",
             percent(probability),
             f"90% range {span(low, high)}",
-            f"The chance that a dollar of today's loans defaults within a year, {basis}.",
+            f"The chance that a dollar of today's loans ends in {absorbed_as(estimate)} within a "
+            f"year, {basis}. This is the figure that the papers call the probability of default.",
         )
-    if forecast["charge_off_rate"].notna().all():
-        rate, low, high = estimate.charge_offs_ahead(year)
+    rate, low, high = estimate.charge_offs_ahead(year)
+    if pd.notna(rate):
         yield Metric(
             "Charge-offs, next year",
             percent(rate),
             f"90% range {span(low, high)}",
             "Forecast charge-offs as a share of loans, before recoveries and with new lending. "
-            "It is the middle outcome, so where losses come in lumps it lies below the default "
-            "probability, which is an average. The range allows for shocks to come.",
+            "It is the middle outcome, so where losses come in lumps it lies below the "
+            "probability of charge-off, which is an average. The range allows for shocks to come.",
         )
-        if isinstance(estimate, FlowEstimate):
-            rate, low, high = estimate.lifetime_loss()
-            yield Metric(
-                "Lifetime loss",
-                percent(rate),
-                f"90% range {span(low, high)}",
-                "Charge-offs on today's loans until they run off, as a share of today's loans, "
-                "before recoveries.",
-            )
 
 
 def _reported_rates(book: Portfolio) -> list[str]:

@@ -20,6 +20,7 @@ from dashboard.views.wording import rate_title
 from estimation import METHODS, Portfolio, RollwatchError
 from estimation.screening.peers import FEWEST_OTHERS, peer_range, percentile_among
 from fdic_client.catalog import BookEntry
+from fdic_client.catalog.source import JOINED
 from fdic_client.store import is_upload
 from fdic_client.system.offered import SERVICE, offered_systems
 from fdic_client.system.peers import peer_history, peers_of
@@ -27,11 +28,12 @@ from fdic_client.system.service import service_system
 from fdic_client.system.store import StoredSystem
 
 _YEARS_SHOWN = 6
-_PROJECTED = ("default_probability", "projected_noncurrent_rate", "projected_charge_off_rate")
+_PROJECTED = ("projected_noncurrent_rate", "projected_charge_off_rate")
 _ROWS = {
     "past_due_rate": "30-89 days past due",
     "noncurrent_rate": "Noncurrent",
     "charge_off_rate": "Charge-offs, past year",
+    "default_probability": "Probability of charge-off, one year",
     **{name: FIGURES[name][0] for name in (*_PROJECTED, "texas_ratio", "score")},
 }
 
@@ -46,7 +48,7 @@ def screened_bank(analysis: Analysis) -> BookEntry | None:
             return entry if catalog().panel(entry.id)["CERT"].nunique() > 1 else None
     except RollwatchError:
         return None
-    return entry if entry.source in offered_systems(catalog()) else None
+    return entry if entry.source in (JOINED, *offered_systems(catalog())) else None
 
 
 def view(analysis: Analysis) -> Iterator[Block]:
@@ -55,15 +57,18 @@ def view(analysis: Analysis) -> Iterator[Block]:
         return
     book = open_book(analysis)
     quarter = book.periods[-1]
+    system = catalog().system_for(entry.id, book.category, quarter)
+    if system not in offered_systems(catalog()) and not is_upload(system):
+        return
     yield Heading("Against its peers")
-    stored = service_system(book.category) if entry.source == SERVICE else None
-    if entry.source == SERVICE and not (stored and quarter in stored.quarters):
+    stored = service_system(book.category) if system == SERVICE else None
+    if system == SERVICE and not (stored and quarter in stored.quarters):
         yield Text(
             f"To see its peers' range, load every bank for {quarter} on the Watch list page."
         )
         return
     yield Working("Screening its peers")
-    listed = analysis.changed(system=entry.source, as_of=str(quarter))
+    listed = analysis.changed(system=system, as_of=str(quarter))
     screen = screen_of(listed)
     own = screen.banks[screen.banks["cert"] == entry.cert]
     if own.empty:
@@ -87,8 +92,8 @@ def _standing(own: pd.DataFrame, peers: pd.DataFrame, screen: Screen, group: str
         among = f", with a worse score than {beaten} of its {formats.counted(len(peers), 'peer')}"
         sentences.insert(
             0,
-            f"At {screen.quarter} it ranks {bank['rank']:,} of {len(screen.scored):,} on the watch "
-            f"list{f'{among} ({group})' if len(peers) else ''}.",
+            f"At {screen.quarter} it ranks {bank['rank']:,} of the {len(screen.scored):,} banks "
+            f"scored on the watch list{f'{among} ({group})' if len(peers) else ''}.",
         )
     if len(peers) < FEWEST_OTHERS:
         sentences.append("It has too few peers for a range; choose a wider peer group.")
@@ -139,7 +144,7 @@ def _range_table(own: pd.DataFrame, peers: pd.DataFrame, screen: Screen) -> Tabl
         pd.DataFrame.from_dict(rows, "index", columns=[*columns, "Its percentile"]),
         dict.fromkeys(columns, share_of_buffer) | {"Its percentile": percentile},
         caption=f"Shares of loans, except the Texas ratio and the score, which is projected losses "
-        f"as a share of {screen.basis}. {disclaimer(screen)}",
+        f"less earnings as a share of {screen.basis}. {disclaimer(screen)}",
     )
 
 
@@ -152,8 +157,8 @@ def _difference(analysis: Analysis, own: pd.DataFrame) -> str:
         on_page = fitted(analysis).book_default()["probability"]
     except RollwatchError:
         return (
-            "The estimator above gives this book no default probability. The watch list projects "
-            "every bank all the same, filling what a history lacks from built-in priors."
+            "The estimator above gives this book no probability of charge-off. The watch list "
+            "projects every bank all the same, filling what a history lacks from built-in priors."
         )
     if math.isclose(on_page, listed, rel_tol=1e-3, abs_tol=1e-7):
         return ""

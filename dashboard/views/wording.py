@@ -5,8 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from dashboard import formats
-from estimation import Portfolio
-from estimation.states import state_label
+from estimation import Estimate, Portfolio
+from estimation.states import CHARGED_OFF, state_label
 
 Label = Callable[[str], str]
 
@@ -26,6 +26,11 @@ def rate_title(rate: str, book: Portfolio) -> str:
     if rate == "past_due_rate" and len(book.past_due_states) == 1:
         return state_label(book.past_due_states[0])
     return RATE_LABELS[rate]
+
+
+def absorbed_as(estimate: Estimate) -> str:
+    """What the papers' default is in this book: a charge-off, or else its worst state."""
+    return "charge-off" if estimate.default_state == CHARGED_OFF else "default"
 
 
 def move_label(origin: str, end: str, *, short: bool = False) -> str:

@@ -1,6 +1,7 @@
 """Forecasts for many banks at once, and for one book from many origins at once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from estimation.flow.history import History, in_batches
 from estimation.flow.layout import Layout
 from estimation.flow.losses import expected_losses
 from estimation.flow.matrix.belief import Belief
+from estimation.flow.matrix.gross_flows import GrossFlows
 from estimation.flow.model import Model
 from estimation.flow.peers import peer_history
 from estimation.portfolio import Portfolio
@@ -34,18 +36,26 @@ def forecast_many(
     *,
     left_out: NDArray[np.bool_] | None = None,
     category: str = "total",
+    additions: Array | None = None,
+    late: Array | None = None,
 ) -> Forecasts:
     """What ``fit`` would forecast for each bank's call reports, whatever else is in the batch.
 
     ``stocks`` is (bank, quarter, merged state) and the others (bank, quarter), all ending at the
     origin, with NaN for what is missing. A bank with no loans at the origin gets NaN. One with too
     little history for ``fit``, or no charge-offs on record, gets the prior's answer.
+    ``additions`` are each quarter's to nonaccrual, and ``late`` the loans 90+ days but accruing.
     """
     layout = Layout.call_report(category)
     if left_out is None:
         left_out = np.zeros(charge_offs.shape, bool)
     amounts = np.dstack([stocks, charge_offs, np.full(charge_offs.shape, np.nan)])
-    model = Model.fit(History.from_arrays(layout, amounts, left_out), Belief.of(layout))
+    history = History.from_arrays(layout, amounts, left_out)
+    if additions is not None and late is not None:
+        flows = np.dstack([additions, np.full((*additions.shape, 3), np.nan)])
+        gross = GrossFlows.from_arrays(stocks, late, flows, history.seen[..., 0])
+        history = replace(history, gross=gross)
+    model = Model.fit(history, Belief.of(layout))
     return Forecasts(model.forecast(horizon), expected_losses(model, 1), model.posterior.converged)
 
 

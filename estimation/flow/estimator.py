@@ -52,6 +52,11 @@ class FlowEstimate(Estimate):
         return Prior.of(self.model.belief, self.model.prior, peers)
 
     @cached_property
+    def reported_moves(self) -> frozenset[Move]:
+        gross = self.history.gross
+        return frozenset() if gross is None else gross.moves(self.history.layout)
+
+    @cached_property
     def draws(self) -> Array:
         return self._drawn(self.model.posterior, 0)
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from estimation.flow.layout import Layout
+from estimation.flow.matrix.gross_flows import GrossFlows
 from estimation.flow.seasons import seasonal_factors
 from estimation.portfolio import Portfolio
 from estimation.result import Array
@@ -26,6 +27,7 @@ class History:
     balances, then the period's exits. Both are shares of opening loans, and 0 where ``seen`` is
     false. ``rates`` (book, period, rate) and ``latest`` (book, bucket: shares at the origin) are
     NaN where not reported. ``seasons`` holds the factors that were divided out of all these.
+    ``gross`` holds the gross flows of books that report any.
     """
 
     layout: Layout
@@ -35,6 +37,7 @@ class History:
     rates: Array
     latest: Array
     seasons: Array
+    gross: GrossFlows | None = None
 
     @classmethod
     def from_arrays(cls, layout: Layout, amounts: Array, left_out: NDArray[np.bool_]) -> History:
@@ -74,7 +77,8 @@ class History:
         positions = origins[:, None] - np.arange(max(origins.max(), 1), -1, -1)
         positions[(positions < 0) | (positions >= len(book.periods))] = -1
         left_out = ~np.append(book.usable, False)
-        return cls.from_arrays(layout, amounts[positions], left_out[positions])
+        history = cls.from_arrays(layout, amounts[positions], left_out[positions])
+        return replace(history, gross=GrossFlows.of(book, positions, history.seen[..., 0]))
 
     @property
     def transitions(self) -> NDArray[np.intp]:

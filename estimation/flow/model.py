@@ -18,6 +18,8 @@ from estimation.flow.outlook.signals import Signals
 from estimation.result import Array
 
 PATHS = 1_000
+# Transitions: the length of history at which the mean over shocks is taken.
+SEASONED = 60
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,10 @@ class Origin:
         return _within_the_book(shocked(rates, self.signals, self.year, SPREAD_COEFFICIENTS, seed))
 
     def mean_over_shocks(self, rates: Array) -> Array:
-        return mean_shocked(rates, self.signals, self.year, SPREAD_COEFFICIENTS)
+        """A short history widens the bands. Were that let into the mean, which the upper tail
+        drives, the same bank would look riskier in a source that starts later."""
+        seasoned = self.signals._replace(transitions=self.signals.transitions.clip(SEASONED))
+        return mean_shocked(rates, seasoned, self.year, SPREAD_COEFFICIENTS)
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,8 @@ def _matrix(
 ) -> tuple[Gammas, Posterior, Array]:
     stated = belief.gammas(history, peers)
     evidence = weigh_evidence(history, stated)
+    if history.gross is not None:
+        evidence += history.gross.evidence(history.layout, stated.mean)
     # An analyst who has strengthened the prior is not overruled.
     freedom = history.maturity * (belief.strength <= 1)
     loosening = 1 + freedom * (prior_loosening(stated, belief.allowed, evidence) - 1)

@@ -133,7 +133,7 @@ def cell_evidence(estimate: Estimate) -> CellEvidence:
 
 def _reported(estimate: Estimate) -> Mask:
     """The moves that the book's own gross flows observe."""
-    moves, states = getattr(estimate, "reported_moves", ()), estimate.states
+    moves, states = estimate.reported_moves, estimate.states
     return np.array([[(origin, end) in moves for end in states] for origin in states])
 
 

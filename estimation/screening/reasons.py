@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.periods import QUARTERS_A_YEAR
-from estimation.screening.score import CAPITAL_BASIS, LOAN_BASIS, PARTS, SEVERITY
+from estimation.screening.score import CAPITAL_BASIS, LOAN_BASIS, LOSSES, SEVERITY
 
 # Below these scores, naming a bank's largest weakness would only mislead.
 LOW_SCORE = {CAPITAL_BASIS: 0.10, LOAN_BASIS: 0.015}
@@ -63,7 +63,10 @@ def _reason(bank: Any) -> str:
     if bank.buffer <= 0:
         return "Losses have used up its allowance and capital."
     if bank.score < LOW_SCORE[bank.score_basis]:
-        return "Projected losses are small."
+        is_earned = bank.score - getattr(bank, "earnings", 0) >= LOW_SCORE[bank.score_basis]
+        return (
+            "Earnings cover most projected losses." if is_earned else "Projected losses are small."
+        )
     weakness = _largest_part(bank)
     if bank.capital < THIN_CAPITAL * bank.assets:
         capital = f"{bank.capital / bank.assets:.1%} of assets" if bank.capital > 0 else "gone"
@@ -72,11 +75,15 @@ def _reason(bank: Any) -> str:
 
 
 def _largest_part(bank: Any) -> str:
-    part, basis = max(PARTS, key=lambda name: getattr(bank, name)), bank.score_basis
+    part, basis = max(LOSSES, key=lambda name: getattr(bank, name)), bank.score_basis
     if part == "foreclosed_property":
         return f"Foreclosed property is {bank.foreclosed_property / SEVERITY:.0%} of {basis}"
     if part == "operating_losses":
         return f"Losing {bank.operating_losses:.0%} of {basis} a year before provisions"
+    if part == "earnings_swing":
+        return f"Earnings swing by {bank.earnings_swing:.0%} of {basis} over nine quarters"
+    if part == "recession":
+        return f"A severe recession would add losses of {bank.recession:.0%} of {basis}"
     if part == "own_loans":
         return _own_loans(bank)
     if bank.riskiest_type in _LOAN_TYPES and bank.riskiest_exposure >= CONCENTRATION[basis]:

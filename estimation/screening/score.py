@@ -1,16 +1,18 @@
 """The score: projected losses over the allowance and capital that must absorb them.
 
-    score = (own loans + foreclosed property + loan mix + operating losses) / (allowance + tier 1)
+    score = (losses - earnings) / (allowance + tier 1)
 
-Own loans are a year's charge-offs and the loss on the loans then noncurrent. The loan mix is the
-same again on the performing loans, at the rate that such loans are costing banks in general.
+The losses are on its own loans (a year's charge-offs and the loss on the loans then noncurrent), on
+foreclosed property, on its loan mix (the same again on the performing loans, at the rate that such
+loans are costing banks in general), from operations, from a recession, and from swings in earnings.
 
-No weight is fitted on failures. The only fitted numbers are the loan types' loss rates, and they
-come from the banks' own reports for the quarter screened.
+No weight is fitted on failures, though the form was chosen with them in view.
 """
 
 import numpy as np
 import pandas as pd
+
+from estimation.stress.strain import TEST_QUARTERS
 
 # The share of a noncurrent loan or a foreclosed property that is lost in the end.
 SEVERITY = 0.5
@@ -20,8 +22,13 @@ LEAST_BUFFER = 0.001
 HIGHEST_LOSS_RATE = 0.3
 # Each loan type starts from the average rate, with the weight of this many banks.
 PRIOR_BANKS = 1.0
+# The share of nine quarters' pre-provision earnings that is counted on; and the largest share of
+# the losses that they can offset, so that a thin buffer always counts against a bank.
+EARNINGS_COUNTED, MOST_OFFSET = 0.6, 0.9
 
 PARTS = ("own_loans", "foreclosed_property", "loan_mix", "operating_losses")
+LOSSES = (*PARTS, "recession", "earnings_swing")
+ALL_PARTS = (*LOSSES, "earnings")
 # What a score is a share of. Data with no capital at all can still be ranked, by loss rate.
 CAPITAL_BASIS, LOAN_BASIS = "allowance and capital", "loans"
 MIX = "mix_"
@@ -29,9 +36,9 @@ OTHER_LOANS = "other"
 
 
 def score_banks(figures: pd.DataFrame, whole_bank: bool = True) -> pd.DataFrame:
-    """One quarter's score and its ``PARTS`` for each row of ``bank_figures``; NaN with a problem.
+    """One quarter's score and ``ALL_PARTS`` for each row of ``bank_figures``; NaN with a problem.
 
-    Foreclosed property and operating losses belong to no loan type, so they count only for the
+    Foreclosed property and earnings belong to no loan type, so they count only for the
     ``whole_bank``. The Texas ratio is always the whole bank's, and infinite with no buffer left.
     """
     buffer = figures["capital"] + figures["allowance"].fillna(0)
@@ -43,9 +50,12 @@ def score_banks(figures: pd.DataFrame, whole_bank: bool = True) -> pd.DataFrame:
     foreclosed = figures["foreclosed"].fillna(0).clip(lower=0)
     troubled = figures["all_noncurrent"] + foreclosed
 
-    loss_rate = (
-        figures["projected_charge_off_rate"] + SEVERITY * figures["projected_noncurrent_rate"]
-    )
+    def reported(name: str) -> pd.Series:
+        return figures.reindex(columns=[name])[name].fillna(0)
+
+    loss_rate = figures["projected_charge_off_rate"] + SEVERITY * figures[
+        "projected_noncurrent_rate"
+    ] * (1 - reported("guaranteed_share"))
     shares = loan_shares(figures[scored])
     by_type = shares * loss_rates_by_type(shares, loss_rate[scored])
     performing = figures["loans"] * (1 - figures["noncurrent_rate"])
@@ -54,8 +64,12 @@ def score_banks(figures: pd.DataFrame, whole_bank: bool = True) -> pd.DataFrame:
         SEVERITY * foreclosed * whole_bank,
         by_type.sum(axis=1) * performing,
         (-figures["operating_income"]).fillna(0).clip(lower=0) * whole_bank,
+        reported("recession_loss_rate") * figures["loans"],
+        np.sqrt(TEST_QUARTERS) * reported("earnings_sd") * whole_bank,
     )
-    parts = pd.DataFrame(dict(zip(PARTS, losses, strict=True))).div(base, axis=0)[scored]
+    earned = EARNINGS_COUNTED * TEST_QUARTERS * reported("quarterly_earnings") * whole_bank
+    amounts = (*losses, 0 - earned.clip(upper=MOST_OFFSET * sum(losses)))
+    parts = pd.DataFrame(dict(zip(ALL_PARTS, amounts, strict=True))).div(base, axis=0)[scored]
     riskiest = by_type.idxmax(axis=1).astype("str")
     riskiest_share = shares.to_numpy()[np.arange(len(shares)), by_type.to_numpy().argmax(axis=1)]
     return parts.reindex(figures.index).assign(

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import pandas as pd
 
-from estimation.screening.figures import bank_figures
+from estimation.screening.figures import REVIEWED, bank_figures
 from estimation.screening.reasons import data_notes, main_reasons
-from estimation.screening.score import PARTS, score_banks
+from estimation.screening.score import ALL_PARTS, PARTS, score_banks
 
 Cleaner = Callable[[pd.DataFrame, str], pd.DataFrame]
 
@@ -33,6 +33,8 @@ COLUMNS = (
     *PARTS,
     "reason",
     "data_note",
+    *ALL_PARTS[len(PARTS) :],
+    *REVIEWED,
 )
 
 

@@ -1,14 +1,14 @@
 """What a stress test needs of a book: its quarters, its past losses and its buffers."""
 
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from estimation.errors import EstimationError
 from estimation.periods import QUARTERS_A_YEAR
 from estimation.plain_layout import BUFFERS, FLOWS
-from estimation.portfolio import Portfolio
+from estimation.portfolio import Portfolio, series_fields
+from estimation.reported import GROSS_FLOWS, INCOME
 from estimation.stress.strain import TEST_QUARTERS
 
 
@@ -16,7 +16,7 @@ def in_quarters(book: Portfolio) -> Portfolio:
     """The book by quarter, up to the last whole one in which it has loans."""
     if book.periods_per_year < QUARTERS_A_YEAR:
         raise EstimationError(
-            f"A stress test runs quarter by quarter, but this book is reported "
+            f"A review or stress test runs quarter by quarter, but this book is reported "
             f"{book.period_name}ly; give quarterly or monthly figures."
         )
     is_quarter_end = (
@@ -31,9 +31,9 @@ def in_quarters(book: Portfolio) -> Portfolio:
 
 def _from_months(book: Portfolio) -> Portfolio:
     quarters, last = book.periods.asfreq("Q"), book.periods.month % 3 == 0
-    series: dict[str, Any] = {
-        name: values.groupby(quarters).sum(min_count=3)
-        if name in FLOWS
+    series = {
+        name: values.groupby(quarters).sum(min_count=1 if name in GROSS_FLOWS else 3)
+        if name in (*FLOWS, *GROSS_FLOWS, *INCOME)
         else values[last].set_axis(quarters[last])
         for name, values in book.series.items()
     }
@@ -43,7 +43,7 @@ def _from_months(book: Portfolio) -> Portfolio:
         left_out=frozenset(month.asfreq("Q") for month in book.left_out),
         notes=(),
         suggested_start=None,
-        **series,
+        **series_fields(series),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,16 @@ from estimation.stress.book import buffers
 from estimation.stress.model import StressModel
 from estimation.stress.outcome import Outcome
 
+if TYPE_CHECKING:
+    from estimation.bank import Review
+    from estimation.bank.stress import BankStress
+
 
 @dataclass(frozen=True, eq=False)
 class StressTest:
     """The analyst may set the ``recovery_rate``, and an ``own_buffer`` as a share of loans."""
 
-    model: StressModel
+    model: StressModel | BankStress
     baseline: Outcome
     stressed: Outcome
     recovery_rate: float | None = None
@@ -51,26 +56,39 @@ class StressTest:
             severity=share.map(self._breaking_severity),
         )
 
+    @cached_property
+    def review(self) -> Review | None:
+        """The whole bank under the scenario, if this book is all its loans and borrows."""
+        if isinstance(self.model, StressModel) or self.model.book.category != "total":
+            return None
+        return self.model.review(self.baseline, self.stressed)
+
     def scenario_at(self, severity: float) -> pd.DataFrame:
         return scenarios.scaled(self.stressed.scenario, self.baseline.scenario, severity)
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         found = [*self.model.cautions, self.model.extrapolation(self.stressed)]
-        if self.model.is_untried:
+        found.append(scenarios.rebasing_caution(self.stressed.scenario))
+        if isinstance(self.model, StressModel) and self.model.is_untried:
             found.append(
-                "This book has charged off almost nothing of late, and the test builds on its own "
-                "rates, so the loss is likely to be too low: US banks that looked this clean in "
-                "2007 went on to lose several times what the test gives for them."
+                "This book has charged off almost nothing of late, so on its own history alone "
+                "the loss is likely to be far too low."
             )
+        return tuple(filter(None, [*found, self.caution_on_losses]))
+
+    @property
+    def caution_on_losses(self) -> str | None:
         if not self.has_losses:
-            found.append("This book reports no charge-offs, so its loss cannot be estimated.")
-        elif self.recovery_rate is None and self.model.recoveries is None:
-            found.append(
+            return "This book reports no charge-offs, so its loss cannot be estimated."
+        if self.model.book.charge_offs is None:
+            return "This book reports no charge-offs, so its LGD is that of US banks."
+        if self.recovery_rate is None and self.model.recoveries is None:
+            return (
                 "This book's reports give no recovery rate, so nothing is deducted from its "
                 "charge-offs; set a rate if they are gross."
             )
-        return tuple(filter(None, found))
+        return None
 
     def _breaking_severity(self, share: float) -> float:
         losses = self.losses_by_severity
@@ -82,7 +100,7 @@ class StressTest:
 
 
 def stress_test(
-    model: StressModel,
+    model: StressModel | BankStress,
     scenario: pd.DataFrame,
     baseline: pd.DataFrame | None = None,
     *,

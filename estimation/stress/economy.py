@@ -10,6 +10,7 @@ import pandas as pd
 from estimation.errors import EstimationError
 from estimation.macro import pandemic
 from estimation.macro.variables import GDP_GROWTH, UNEMPLOYMENT, span, variable
+from estimation.stress import scenarios
 from estimation.stress.strain import TEST_QUARTERS, strains, variables_for
 
 # Today's strain is an average over this many quarters.
@@ -60,6 +61,10 @@ class Economy:
     @cached_property
     def strain_today(self) -> pd.Series:
         return self.strains.tail(_RECENT).mean()
+
+    def checked(self, scenario: pd.DataFrame, name: str = "scenario") -> pd.DataFrame:
+        """The part of a scenario that is used, or a refusal that names what is wrong."""
+        return scenarios.checked(scenario, self.history, self.variables, name)
 
     def strains_under(self, scenario: pd.DataFrame) -> pd.DataFrame:
         return strains(pd.concat([self.bridged, scenario])).loc[scenario.index]

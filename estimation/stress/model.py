@@ -1,10 +1,10 @@
-"""A book's flow model, run forward with the drivers that a scenario implies."""
+"""An industry's flow model, run forward with the drivers that its own history gives a scenario."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,10 @@ from estimation.macro import pandemic
 from estimation.macro.limits import MAX_SEVERITY, SCENARIO_QUARTERS
 from estimation.portfolio import Portfolio
 from estimation.result import Array, Paths
-from estimation.stress import scenarios
 from estimation.stress.book import in_quarters
 from estimation.stress.economy import Economy
-from estimation.stress.industry import built_in_sensitivities
 from estimation.stress.outcome import Outcome, gross_loss
-from estimation.stress.recoveries import Recoveries
+from estimation.stress.recoveries import Recoveries, given_recovery
 from estimation.stress.response import Response
 from estimation.stress.sensitivities import (
     Sensitivities,
@@ -29,6 +27,10 @@ from estimation.stress.sensitivities import (
     lack_of_history,
 )
 from estimation.stress.strain import STRAINS, TEST_QUARTERS
+
+if TYPE_CHECKING:
+    from estimation.bank import Assumptions, Bank
+    from estimation.bank.stress import BankStress
 
 Learn = Literal["blend", "own", "industry"]
 
@@ -40,7 +42,7 @@ _NEXT_TO_NO_LOSS = 0.001
 
 @dataclass(frozen=True, eq=False)
 class StressModel:
-    """``shortcoming`` says why the book's own history was too little to fit, if it was."""
+    """A book that speaks for itself, with nothing borrowed. So it has no ``shortcoming``."""
 
     estimate: flow.FlowEstimate
     economy: Economy
@@ -59,13 +61,13 @@ class StressModel:
 
     @property
     def is_untried(self) -> bool:
-        """Whether a lender has lost so little of late that its own rates are a poor guide."""
+        """Whether the book has lost so little of late that its own rates are a poor guide."""
         recent = TEST_QUARTERS * self.book.rates["charge_off_rate"].tail(TEST_QUARTERS).mean()
-        return self.sensitivities.origin != "own" and recent < _NEXT_TO_NO_LOSS
+        return recent < _NEXT_TO_NO_LOSS
 
     def checked(self, scenario: pd.DataFrame, name: str = "scenario") -> pd.DataFrame:
         """The part of a scenario that the model uses, or a refusal that names what is wrong."""
-        return scenarios.checked(scenario, self.economy.history, self.economy.variables, name)
+        return self.economy.checked(scenario, name)
 
     def run(self, scenario: pd.DataFrame, recovery_rate: float | None = None) -> Outcome:
         """With no ``recovery_rate``, one is projected from the book's own recoveries, if any."""
@@ -109,7 +111,7 @@ class StressModel:
         worst = self.economy.strains.reindex(self.book.periods).max()
         reached = self.economy.strains_under(outcome.scenario).max()
         beyond = reached.index[(reached > _FAR_BEYOND * worst) & (reached > worst + 1)]
-        if beyond.empty or self.sensitivities.origin == "industry":
+        if beyond.empty:
             return None
         names = " and ".join(dict.fromkeys(STRAINS[name].label for name in beyond))
         return (
@@ -119,7 +121,7 @@ class StressModel:
 
     @cached_property
     def _response(self) -> Response:
-        return Response.of(self.estimate, self.economy, self.sensitivities.origin != "own")
+        return Response.of(self.estimate, self.economy, is_borrowed=False)
 
     @cached_property
     def _surprises(self) -> Array:
@@ -131,9 +133,7 @@ class StressModel:
     def _recovery(self, gross: Array, given: float | None) -> Array | float:
         if given is None:
             return self.recoveries.rate(gross) if self.recoveries else 0.0
-        if not 0 <= given <= 1:
-            raise InputError(f"The recovery rate must be a fraction from 0 to 1, not {given:g}.")
-        return given
+        return given_recovery(given)
 
 
 def fit_stress(
@@ -144,13 +144,19 @@ def fit_stress(
     industry: Sensitivities | None = None,
     keep_pandemic: bool = False,
     seed: int = 0,
-) -> StressModel:
-    """Fit a book to the macro ``history`` up to its last quarter; nothing later is used.
+    bank: Bank | None = None,
+    assumptions: Assumptions | None = None,
+) -> StressModel | BankStress:
+    """Make a book ready for scenarios, from the macro ``history`` up to its last quarter.
 
-    ``learn`` says whose sensitivities count: the book's own (right for an industry), the
-    ``industry``'s (by default, US banks' built-in ones), or a blend weighted by the evidence. A
-    book that has not been through a credit cycle always takes the industry's.
+    By default it goes through the bank review's engine, as the whole ``bank`` or one of its loan
+    types, and borrows the ``industry``'s response (by default, that of US banks). With
+    ``learn="own"``, a book that has been through a credit cycle borrows nothing: its own flow model
+    is moved by sensitivities fitted to its own history, which suits a whole banking system.
     """
+    from estimation.bank.conditions import IN_PANDEMIC
+    from estimation.bank.stress import BankStress
+
     if learn not in ("blend", "own", "industry"):
         raise InputError(f"Sensitivities come from blend, own or industry, not '{learn}'.")
     book = in_quarters(book)
@@ -160,21 +166,21 @@ def fit_stress(
             f"{history.index[-1]}) have no dates in common; use a history that covers the book."
         )
     economy = Economy.at(book.periods[-1], history, book.category, keep_pandemic)
-    estimate = flow.fit(book, seed=seed)
-    drivers = fitted_drivers(estimate.drivers, economy.strains, keep_pandemic)
-    shortcoming = lack_of_history(drivers, economy.strains)
-
-    industry = industry or built_in_sensitivities(book.category)
-    found = industry.lent(economy.strains.columns)
-    if not book.past_due_states:
-        found = found.without_past_due()
-    if not shortcoming and learn != "industry":
-        found = fit_sensitivities(drivers, economy.strains, found if learn == "blend" else None)
-
-    cautions = [*estimate.cautions, economy.caution]
-    if not keep_pandemic and pandemic.in_pandemic(book.periods[-1:])[0]:
-        cautions.append(
-            "The test starts in the pandemic, when support held arrears down. It treats that "
-            "support as ending at once, so even the baseline's losses are high."
-        )
-    return StressModel(estimate, economy, found, shortcoming, tuple(filter(None, cautions)), seed)
+    in_pandemic = not keep_pandemic and pandemic.in_pandemic(book.periods[-1:])[0]
+    cautions = tuple(filter(None, [economy.caution, IN_PANDEMIC if in_pandemic else None]))
+    shortcoming = None
+    if learn == "own":
+        estimate = flow.fit(book, seed=seed)
+        drivers = fitted_drivers(estimate.drivers, economy.strains, keep_pandemic)
+        if not (shortcoming := lack_of_history(drivers, economy.strains)):
+            found = fit_sensitivities(drivers, economy.strains)
+            return StressModel(estimate, economy, found, None, estimate.cautions + cautions, seed)
+    return BankStress.of(
+        book,
+        economy,
+        bank=bank,
+        industry=industry,
+        assumptions=assumptions,
+        shortcoming=shortcoming,
+        cautions=cautions,
+    )

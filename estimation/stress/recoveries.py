@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from estimation.errors import InputError
 from estimation.periods import QUARTERS_A_YEAR
 from estimation.portfolio import Portfolio
 from estimation.result import Array
 from estimation.stress.strain import TEST_QUARTERS
 
 _WEIGHT_OF_RECENT = 0.75
+_HIGHEST_RATE = 0.9
 
 
 @dataclass(frozen=True)
@@ -48,3 +50,16 @@ class Recoveries:
         """Over nine quarters: a geometric mean of the recent amount and the usual share."""
         if_held = TEST_QUARTERS * self.recent / np.maximum(gross_loss, 1e-12)
         return np.minimum(if_held**_WEIGHT_OF_RECENT * self.usual ** (1 - _WEIGHT_OF_RECENT), 1)
+
+    def rate_behind(self, net_loss: Array) -> Array:
+        """The same, for the gross loss that leaves this net one."""
+        gross = np.geomspace(1e-7, 1, 400)
+        rates = np.minimum(self.rate(gross), _HIGHEST_RATE)
+        return np.interp(net_loss, gross * (1 - rates), rates)
+
+
+def given_recovery(rate: float) -> float:
+    """An analyst's recovery rate, or a refusal."""
+    if not 0 <= rate <= 1:
+        raise InputError(f"The recovery rate must be a fraction from 0 to 1, not {rate:g}.")
+    return rate

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 # From this quarter, flows into and out of nonaccrual cover six months, to June and to December.
-_HALF_YEARLY_FROM = pd.Period("2018Q2")
+HALF_YEARLY_FROM = pd.Period("2018Q2")
 
 MEMORANDA = (
     "nonaccrual_additions",
@@ -38,6 +38,6 @@ def reported_items(
 def _since_last_figure(flow: pd.Series, period: pd.Series, follows: pd.Series) -> pd.Series:
     # The first half-year takes in the quarter already reported. Many banks gave less for the two
     # quarters than for the first, and must have gone on reporting one.
-    first_quarter = flow.shift().where(follows & (period == _HALF_YEARLY_FROM))
+    first_quarter = flow.shift().where(follows & (period == HALF_YEARLY_FROM))
     flow = flow.mask(flow >= first_quarter, flow - first_quarter)
-    return flow.mask((period > _HALF_YEARLY_FROM) & (period.array.asi8 % 2 == 0))
+    return flow.mask((period > HALF_YEARLY_FROM) & (period.array.asi8 % 2 == 0))

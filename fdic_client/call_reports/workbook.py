@@ -6,14 +6,14 @@ under the same labels in every block. Everything is found by label, since rows m
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from estimation.errors import InputError
-from estimation.portfolio import Note, Portfolio
+from estimation.portfolio import Note, Portfolio, series_fields
 from estimation.states import CALL_REPORT_STATES, CURRENT, NONACCRUAL, PAST_DUE_30_89, PAST_DUE_90
 from fdic_client.call_reports.breaks import cards_return, uncollected_flows
 from fdic_client.call_reports.flows import repair_charge_offs
@@ -27,6 +27,7 @@ INDUSTRY = "All FDIC-insured institutions"
 COMPARABLE_FROM = pd.Period("1991Q1")
 
 _LOAN_SHEET, _BALANCE_SHEET = "loan performance", "balance sheet"
+_INCOME_SHEET = "quarterly income"
 _SECURED = "real estate loans secured by"
 _HEADINGS = {
     "total loans and leases": "total",
@@ -76,6 +77,18 @@ _BUFFERS = {
     r"less (reserve|allowance) for": "allowance",
     r"tier 1 (leverage|risk based) capital": "tier1_capital",
 }
+_WHOLE_BANK = {
+    r"total assets$": "total_assets",
+    r"other real estate owned": "foreclosed_property",
+    r"total bank equity capital": "equity",
+    r"total risk based capital": "total_capital",
+    r"net interest income$": "margin",
+    r"total noninterest income$": "fees",
+    r"total noninterest expense$": "expenses",
+    r"applicable income taxes": "income_tax",
+    r"net income loss attributable to bank$": "net_income",
+    r"cash dividends": "dividends",
+}
 _ARREARS = [PAST_DUE_30_89, PAST_DUE_90, NONACCRUAL]
 _QUARTER = re.compile(r"\s*(?:19|20)\d\d[Qq][1-4]\s*")
 _EARLY_ARREARS_STEP = pd.Period("1990Q1")
@@ -90,6 +103,8 @@ class Workbook:
     blocks: dict[str, pd.DataFrame]
     buffers: pd.DataFrame
     guaranteed_late: pd.Series | None
+    rebooked: pd.DataFrame = field(default_factory=pd.DataFrame)
+    whole_bank: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def categories(self) -> tuple[str, ...]:
@@ -107,6 +122,8 @@ class Workbook:
         breaks = _breaks(category, block["loans"])
         series = {name: block[name] for name in ("charge_offs", "recoveries")}
         series |= {name: values.reindex(periods) for name, values in self.buffers.items()}
+        if category in _HOLD_GUARANTEED:
+            series |= dict(self.rebooked.add_prefix("guaranteed_").reindex(periods).items())
         notes = [*self._caveats(category, block), *notes_from(findings.join(breaks))]
         return Portfolio(
             block[list(CALL_REPORT_STATES)],
@@ -119,7 +136,31 @@ class Workbook:
             suggested_start=min(
                 max(COMPARABLE_FROM, block[CURRENT].first_valid_index()), periods[-1]
             ),
-            **{name: values for name, values in series.items() if values.notna().any()},
+            **series_fields({name: one for name, one in series.items() if one.notna().any()}),
+        )
+
+    def accounts(self) -> pd.DataFrame:
+        """The industry as one bank."""
+        from estimation.bank.accounts import ITEMS, accounts_of, column
+        from estimation.bank.loan_types import NAMED_TYPES
+
+        types = {name: self.book(name) for name in NAMED_TYPES if name in self.blocks}
+        accounts = accounts_of(self.book(), types).set_index("period")
+        if {"auto", "other_consumer"} <= types.keys():
+            for item in ITEMS:
+                accounts[column("other_consumer", item)] -= accounts[column("auto", item)].fillna(0)
+        blocks = {name: block["loans"] for name, block in self.blocks.items()}
+        bank = self.whole_bank.reindex(columns=list(_WHOLE_BANK.values()))
+        earned = bank.pop("margin") + bank.pop("fees") - bank.pop("expenses")
+        return (
+            accounts.join([bank, self.rebooked.add_prefix("gnma_")])
+            .assign(
+                pre_provision_income=earned,
+                non_owner_occupied=blocks.get("non_owner_occupied", np.nan),
+                junior_liens=blocks.get("home_equity", np.nan) + blocks.get("junior_lien", np.nan),
+            )
+            .dropna(axis=1, how="all")
+            .reset_index()
         )
 
     def _caveats(self, category: str, block: pd.DataFrame) -> Iterator[Note]:
@@ -164,13 +205,15 @@ def read_workbook(source: Source) -> Workbook:
     sheets = {
         _words(name): sheet_rows(source, name, MAX_CELLS)
         for name in sheet_names(source)
-        if _words(name) in (_LOAN_SHEET, _BALANCE_SHEET)
+        if _words(name) in (_LOAN_SHEET, _BALANCE_SHEET, _INCOME_SHEET)
     }
-    return parse_workbook(sheets.get(_LOAN_SHEET, []), sheets.get(_BALANCE_SHEET, []))
+    return parse_workbook(
+        *(sheets.get(name, []) for name in (_LOAN_SHEET, _BALANCE_SHEET, _INCOME_SHEET))
+    )
 
 
-def parse_workbook(loan_rows: Rows, balance_rows: Rows) -> Workbook:
-    """The workbook from the cells of its two sheets."""
+def parse_workbook(loan_rows: Rows, balance_rows: Rows, income_rows: Rows = ()) -> Workbook:
+    """The workbook from the cells of its sheets."""
     found: dict[str, dict[str, np.ndarray]] = {}
     block: dict[str, np.ndarray] = {}
     periods, rows = _labelled_rows(loan_rows)
@@ -193,11 +236,18 @@ def parse_workbook(loan_rows: Rows, balance_rows: Rows) -> Workbook:
             "The sheet 'Loan Performance' has no loan type with balances and arrears under a row "
             "of quarters such as 2024Q1; use the workbook as the FDIC publishes it."
         )
-    guaranteed = found.get(_GUARANTEED, {}).get(PAST_DUE_90)
+    gnma = pd.DataFrame(found.get(_GUARANTEED, {}), periods).reindex(columns=_ARREARS)
+    rebooked = {
+        "past_due": gnma[PAST_DUE_30_89],
+        "noncurrent": gnma[PAST_DUE_90] + gnma[NONACCRUAL].fillna(0),
+    }
+    balances, income = _labelled_rows(balance_rows), _labelled_rows(income_rows)
     return Workbook(
         blocks,
-        _buffers(*_labelled_rows(balance_rows)),
-        None if guaranteed is None else pd.Series(guaranteed, periods),
+        _matching(_BUFFERS, *balances),
+        gnma[PAST_DUE_90] if _GUARANTEED in found else None,
+        pd.DataFrame(rebooked),
+        _matching(_WHOLE_BANK, *balances).join(_matching(_WHOLE_BANK, *income)),
     )
 
 
@@ -215,7 +265,7 @@ def _labelled_rows(rows: Rows) -> tuple[pd.PeriodIndex, list[tuple[str, np.ndarr
     labelled = []
     for row in rows[start + 1 : end]:
         if label := _words(" ".join(map(str, row[: min(columns)]))):
-            cells = (row[column] for column in columns)
+            cells = (row[at] for at in columns)
             figures = [cell if type(cell) is float else _number(cell) for cell in cells]
             labelled.append((label, np.array(figures)))
     years, numbers = [int(name[:4]) for name in names], [int(name[5]) for name in names]
@@ -224,8 +274,8 @@ def _labelled_rows(rows: Rows) -> tuple[pd.PeriodIndex, list[tuple[str, np.ndarr
 
 
 def _quarters_in(row: Sequence[object]) -> dict[str, int]:
-    texts = [(cell, column) for column, cell in enumerate(row) if cell and type(cell) is str]
-    return {text.strip().upper(): column for text, column in texts if _QUARTER.fullmatch(text)}
+    texts = [(cell, at) for at, cell in enumerate(row) if cell and type(cell) is str]
+    return {text.strip().upper(): at for text, at in texts if _QUARTER.fullmatch(text)}
 
 
 @lru_cache(maxsize=64)
@@ -236,10 +286,12 @@ def _number(cell: object) -> float:
     return float(cell) if isinstance(cell, int | float) else np.nan
 
 
-def _buffers(periods: pd.PeriodIndex, rows: Iterable[tuple[str, np.ndarray]]) -> pd.DataFrame:
+def _matching(
+    patterns: dict[str, str], periods: pd.PeriodIndex, rows: Iterable[tuple[str, np.ndarray]]
+) -> pd.DataFrame:
     found: dict[str, np.ndarray] = {}
     for label, values in rows:
-        for pattern, name in _BUFFERS.items():
+        for pattern, name in patterns.items():
             if re.match(pattern, label):
                 found.setdefault(name, np.where(values == 0, np.nan, values))
     return pd.DataFrame(found, periods)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -54,6 +55,7 @@ class Catalog:
         self._folder = DataFolder(None if data_folder is None else Path(data_folder).resolve())
         self._service, self._uploads = ServiceSource(), UploadSources()
         self._simulated, self._pinnacle = simulated_source(), pinnacle_source()
+        self._accounts: WeakKeyDictionary[Portfolio, pd.DataFrame] = WeakKeyDictionary()
         self._unreadable: dict[Source, str] = {}
         self._joined_from = lru_cache(maxsize=1)(JoinedSource)
 
@@ -140,6 +142,21 @@ class Catalog:
         """
         source, part = self._resolve(book)
         return source.reports(part)
+
+    def accounts(self, book: str) -> pd.DataFrame | None:
+        """The accounts of the bank or group behind a book; None for a user's own table."""
+        from fdic_client.call_reports.accounts import accounts_behind
+
+        source, part = self._resolve(book)
+        total = source.open(part, "total")
+        # A source gives the same book until its data change, so the accounts can hang on that.
+        if total not in self._accounts:
+            if isinstance(source, WorkbookSource):
+                self._accounts[total] = source.workbook().accounts()
+            elif (reports := source.reports(part)) is not None:
+                is_sum = any(note.kind == "sum" for note in total.notes)
+                self._accounts[total] = accounts_behind(reports, is_sum)
+        return self._accounts.get(total)
 
     def join(self, book: str) -> Join | None:
         """For a joined bank, which source gave what and where they disagree."""

@@ -16,6 +16,7 @@ import pandas as pd
 from estimation.errors import InputError
 from estimation.states import CALL_REPORT_STATES, CHARGED_OFF, REPAID
 from fdic_client.call_reports.fields import report_dates
+from fdic_client.call_reports.memoranda import HALF_YEARLY_FROM
 from fdic_client.categories import API_FIELDS, require_category
 from fdic_client.examples.economy import borrower_strain, simulate_economy
 
@@ -66,7 +67,8 @@ _PLACES = "Bay Bluff Creek Falls Grove Harbor Hill Prairie Ridge Valley"
 _HOME_STATES = "CA FL GA IA IL KS MN NE NY OH OR TX"
 _WARM_UP, _FIRST, _LAST = "1996Q1", "2001Q1", "2025Q4"
 _LOANS_TO_ASSETS, _TARGET_CAPITAL, _FAILS_BELOW = 0.66, 0.09, 0.02
-_QUARTERLY_MARGIN = 0.004
+_QUARTERLY_MARGIN, _QUARTERLY_COSTS = 0.004, 0.006
+_MATURING = {"construction": 0.7, "commercial_real_estate": 0.1, "commercial_industrial": 0.45}
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,8 @@ class SimulatedSystem:
 
 
 class _History(NamedTuple):
-    """Arrays by quarter and bank, then loan type and state where they apply."""
+    """Arrays by quarter and bank, then loan type and state where they apply. ``income`` holds
+    earnings before provisions, provisions and dividends."""
 
     stocks: np.ndarray
     charge_offs: np.ndarray
@@ -104,6 +107,8 @@ class _History(NamedTuple):
     capital: np.ndarray
     is_open: np.ndarray
     moves: np.ndarray
+    income: np.ndarray
+    additions: np.ndarray
 
 
 @lru_cache(maxsize=2)
@@ -188,10 +193,15 @@ def _run(banks: int, strain: np.ndarray, rng: np.random.Generator) -> _History:
         needed = 0.010 * loans + 0.3 * stocks[..., 2:].sum(axis=(1, 2))
         provision = needed - allowance + (charge_offs - recoveries).sum(axis=1)
         allowance, assets = needed, loans / _LOANS_TO_ASSETS
-        earned = _QUARTERLY_MARGIN * stocks[..., :2].sum(axis=(1, 2)) - provision
-        capital = np.minimum(capital + earned, _TARGET_CAPITAL * assets * np.exp(-riskiness / 3))
+        earned = _QUARTERLY_MARGIN * stocks[..., :2].sum(axis=(1, 2))
+        kept = capital + earned - provision
+        capital = np.minimum(kept, _TARGET_CAPITAL * assets * np.exp(-riskiness / 3))
+        income = np.column_stack([earned, provision, kept - capital])
+        additions = moved[:, :, :3, 3].sum(axis=(1, 2))
         moves = moved[is_open].sum(axis=0)
-        steps.append((stocks, charge_offs, recoveries, allowance, capital, is_open, moves))
+        steps.append(
+            (stocks, charge_offs, recoveries, allowance, capital, is_open, moves, income, additions)
+        )
         is_open = is_open & (capital > _FAILS_BELOW * assets)
     return _History(*map(np.array, zip(*steps, strict=True)))
 
@@ -223,8 +233,53 @@ def _reports(banks: pd.DataFrame, quarters: pd.PeriodIndex, history: _History) -
             by_year = flow.reshape(-1, 4, len(banks))
             amounts[names.year_to_date] = by_year.cumsum(axis=1).reshape(flow.shape)
             amounts[str(names.quarterly)] = flow
+    amounts |= _whole_bank(amounts, history, quarters)
     bank, quarter = np.nonzero(history.is_open.T)
     identity = banks.take(bank).reset_index(drop=True)
     identity.insert(1, "REPDTE", report_dates(quarters)[quarter])
     figures = pd.DataFrame({name: values[quarter, bank] for name, values in amounts.items()})
     return pd.concat([identity, figures], axis=1)
+
+
+def _whole_bank(
+    amounts: dict[str, np.ndarray], history: _History, quarters: pd.PeriodIndex
+) -> dict[str, np.ndarray]:
+    """Income, capital and memoranda. The banks pay no tax, as under Subchapter S, and one in
+    ten holds guaranteed home loans."""
+
+    def year_to_date(flow: np.ndarray) -> np.ndarray:
+        return flow.round().reshape(-1, 4, flow.shape[1]).cumsum(axis=1).reshape(flow.shape)
+
+    earned, provisions, dividends = map(year_to_date, np.moveaxis(history.income, -1, 0))
+    assets, loans, tier1 = amounts["ASSET"], amounts["LNLSGR"], amounts["RBCT1J"]
+    costs, nothing = year_to_date(_QUARTERLY_COSTS * assets), np.zeros_like(assets)
+    weighted = (loans - amounts["LNRERES"] / 2 + 0.2 * (assets - loans)).round()
+    guaranteed = 0.5 * (np.arange(assets.shape[1]) % 10 == 0)
+    due = sum(amounts[API_FIELDS[key].balance] * share for key, share in _MATURING.items())
+    return {
+        "NIM": earned + costs,
+        "NONII": nothing,
+        "NONIX": costs,
+        "ELNATR": provisions,
+        "ITAX": nothing,
+        "NETINC": earned - provisions,
+        "EQCDIV": dividends,
+        "AVASSETJ": assets,
+        "RWAJT": weighted,
+        "RBCT1C": tier1,
+        "RBC": tier1 + np.minimum(amounts["LNATRES"], 0.0125 * weighted).round(),
+        "LNRENROT": (0.6 * amounts["LNRENRES"]).round(),
+        **{f"{age}GTYPAR": nothing for age in ("P3", "P9", "NA")},
+        **{f"{age}GTYGNM": nothing for age in ("P3", "NA")},
+        "P9GTYGNM": (guaranteed * amounts["P9RERES"]).round(),
+        "A247": np.round(due),
+        "C410": _as_filed(history.additions.round(), quarters),
+    }
+
+
+def _as_filed(additions: np.ndarray, quarters: pd.PeriodIndex) -> np.ndarray:
+    """By quarter, and from 2018Q2 by half-year."""
+    halves = np.where(
+        (quarters.quarter % 2 == 0)[:, None], additions + np.roll(additions, 1, 0), np.nan
+    )
+    return np.where((quarters >= HALF_YEARLY_FROM)[:, None], halves, additions)

@@ -1,13 +1,18 @@
 """Screening a stored system, and keeping the result so that it reopens at once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 import pandas as pd
 
+from estimation.bank import Assumptions
+from estimation.bank.conditions import Conditions
+from estimation.bank.recent import QUARTERS_USED
+from estimation.bank.system import stress_system
 from estimation.errors import InputError, SourceError
 from estimation.periods import parse_period
 from estimation.screening import screen
+from fdic_client.call_reports.accounts import ACCOUNT_FIELDS, bank_accounts
 from fdic_client.categories import require_category
 from fdic_client.store import write_atomically
 from fdic_client.system.panel import panel_fields, screening_panel
@@ -19,8 +24,10 @@ BATCHES_PER_QUERY = 8
 SCREENS_KEPT = 200
 
 _CODE = (
+    "estimation.bank",
     "estimation.flow",
     "estimation.screening",
+    "estimation.stress",
     "fdic_client.call_reports",
     "fdic_client.system",
 )
@@ -81,6 +88,22 @@ def run_screen(
 
     tables = _tables(system, batches, quarter, category)
     return screen(tables, screening_panel, quarter, category, jobs=jobs, batch_done=batch_done)
+
+
+def stressed_screen(
+    system: StoredSystem, conditions: Conditions, assumptions: Assumptions | None = None
+) -> pd.DataFrame:
+    """``stress_system`` for every bank that reported for the quarter before the scenario."""
+    quarter = conditions.response.economy.today
+    return stress_system(recent_accounts(system, quarter, QUARTERS_USED), conditions, assumptions)
+
+
+def recent_accounts(
+    system: StoredSystem, quarter: pd.Period, quarters: int, certs: Sequence[int] | None = None
+) -> pd.DataFrame:
+    """The accounts of every bank, or of these, that are right for that many last quarters."""
+    # A flow needs the quarter before it, and a jump in loans the three before.
+    return bank_accounts(system.table(ACCOUNT_FIELDS, certs, quarter, quarter - quarters - 3))
 
 
 def _tables(

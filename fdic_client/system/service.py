@@ -11,8 +11,8 @@ from fdic_client import settings
 from fdic_client.api.bankfind import SOURCE, BankFind
 from fdic_client.call_reports.cleaning import FIRST_YEAR_OF_30_89
 from fdic_client.call_reports.fields import report_dates
-from fdic_client.categories import API_FIELDS, category_label, require_category
-from fdic_client.system.panel import BALANCES_BY_TYPE, panel_fields
+from fdic_client.categories import API_FIELDS, CALL_REPORT_ITEMS, category_label, require_category
+from fdic_client.system.panel import panel_fields
 from fdic_client.system.store import Shelf, StoredSystem, digest, systems_folder
 
 
@@ -64,8 +64,9 @@ def load_from_service(
         for (quarter, count), date in zip(filers.items(), report_dates(filers.index), strict=True)
     ]
     missing = [(quarter, *part) for quarter, *part in wanted if again or not shelf.holds(*part)]
+    also = [name for name in panel_fields(category) if name not in CALL_REPORT_ITEMS]
     for done, (quarter, date, stamp) in enumerate(missing, start=1):
-        shelf.put(date, stamp, client.quarter(quarter, ("total", category), also=BALANCES_BY_TYPE))
+        shelf.put(date, stamp, client.quarter(quarter, ("total", category), also=also))
         if progress:
             progress(done / len(missing))
     return [quarter for quarter, _, _ in missing]

@@ -10,7 +10,6 @@ from dashboard.ui import widgets
 from dashboard.ui.address import read_address, update
 from dashboard.ui.uploads import upload_control
 from dashboard.views.stress import choices
-from dashboard.views.stress.fitting import is_industry
 from dashboard.views.stress.running import run_stress
 from estimation import RollwatchError
 from estimation.macro.limits import MAX_SEVERITY
@@ -39,12 +38,7 @@ def stress_controls(analysis: Analysis) -> None:
     test = None
     with suppress(RollwatchError):
         test = run_stress(analysis).test
-    _pick(
-        analysis,
-        "scenario",
-        "The path of the economy to test. The Federal Reserve's are listed if their files are in "
-        "the data folder; the stylised ones are Rollwatch's own.",
-    )
+    scenario_control(analysis)
     with st.popover("Edit the scenario", icon=":material/edit:", width="stretch"):
         _editor(analysis, test)
     with st.expander("Upload a scenario"):
@@ -72,6 +66,15 @@ def stress_controls(analysis: Analysis) -> None:
     )
     with st.expander("More assumptions"):
         _assumptions(analysis, test)
+
+
+def scenario_control(analysis: Analysis) -> None:
+    _pick(
+        analysis,
+        "scenario",
+        "The path of the economy to test. The Federal Reserve's are listed if their files are in "
+        "the data folder; the stylised ones are Rollwatch's own.",
+    )
 
 
 def _pick(analysis: Analysis, role: choices.Role, help: str) -> None:
@@ -153,19 +156,20 @@ def _assumptions(analysis: Analysis, test: StressTest | None) -> None:
         placeholder="None",
         help="Another amount for the reverse stress test, such as capital above the minimum.",
     )
-    if test and not (is_industry(test.model.book) or test.model.shortcoming):
-        widgets.select(
-            analysis,
-            "sensitivities",
-            "Sensitivities",
-            {"blend": "Own and industry's", "own": "This book's own", "industry": "The industry's"},
-            help="Whose history says how arrears answer the economy. One lender's is noisy, so by "
-            "default the two are weighted by their evidence.",
-        )
+    options = {"blend": "Borrows from US banks", "own": "This book's history alone"}
+    widgets.select(
+        analysis,
+        "sensitivities",
+        "Response to the economy",
+        {analysis.sensitivities: options["blend"]} | options,
+        help="By default a book borrows from banks with the same loans, as in the bank review. A "
+        "whole banking system that has been through a credit cycle can stand on its own history; "
+        "it then has no capital path.",
+    )
     widgets.toggle(
         analysis,
         "align_dates",
         "Line up the dates",
-        help="Move a scenario to start where the book ends, and start from an earlier quarter if "
-        "the macro history ends first. The page says when it does. Off, a mismatch is refused.",
+        help="Move a scenario to start where the book ends, and carry the macro history on if "
+        "it ends first. The page says when it does. Off, a mismatch is refused.",
     )

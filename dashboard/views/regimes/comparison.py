@@ -12,7 +12,7 @@ from dashboard.formats import percent
 from dashboard.results import estimate_of, subject_of
 from dashboard.views.evidence import evidence_sentence
 from dashboard.views.macro_data import macro_subject
-from dashboard.views.wording import in_sentence, with_state_labels
+from dashboard.views.wording import absorbed_as, in_sentence, with_state_labels
 from estimation.regimes.breaks import FTest
 from estimation.regimes.split import CLEAR, Fit, Split
 
@@ -50,7 +50,8 @@ def change_sentence(split: Split, test: FTest, first: str, second: str) -> str:
     if split.first.default_state is not None:
         one, other = map(percent, split.defaults)
         sentences.append(
-            f"Today's loans have a one-year default probability of {one} at the rates {first}, and "
+            f"Today's loans have a one-year probability of {absorbed_as(split.first)} of {one} at "
+            f"the rates {first}, and "
             f"{other} at those {second}{'' if test.rejects else ', a gap that may be chance'}."
         )
     return " ".join(sentences)

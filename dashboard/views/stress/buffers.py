@@ -61,6 +61,7 @@ def buffers_table(test: StressTest) -> Table:
     caption = "Earnings, taxes and new provisions are left out."
     if book.category != "total":
         caption += " Allowance and capital stand behind all loans, not this type alone."
+        caption += " For the capital path, choose total loans."
     table = test.buffers.rename(index=BUFFER_LABELS, columns=names).rename_axis("Buffer")
     return Table(f"Buffers at {book.periods[-1]}", table, shown, caption=caption)
 
@@ -68,7 +69,7 @@ def buffers_table(test: StressTest) -> Table:
 def _chart(test: StressTest) -> Chart:
     reached = test.buffers.dropna(subset="severity")
     farthest = max([2.0, *(1.15 * reached["severity"])])
-    losses = test.losses_by_severity.loc[:farthest].iloc[::5]
+    losses = test.losses_by_severity.loc[:farthest].iloc[:: len(test.losses_by_severity) // 100]
     levels = [Level(size, BUFFER_LABELS[str(name)]) for name, size in reached["share"].items()]
     curve = Line("Net loss", losses.index, losses, ALERT)
     panel = Panel(

@@ -10,6 +10,8 @@ from dashboard.inputs import input_data
 from dashboard.views.macro_data import library, macro_source, role_of, usual_choice
 from dashboard.views.stress.fitting import lacks_history, stress_history
 from estimation import InputError
+from estimation.bank.conditions import aligned
+from estimation.bank.stress import BankStress
 from estimation.stress import StressModel, scenarios
 from fdic_client.macro.library import source_label
 from fdic_client.store import is_upload
@@ -62,7 +64,9 @@ def chosen(analysis: Analysis, role: Role) -> str:
     return getattr(analysis, role) or usual(analysis, role)
 
 
-def path_of(analysis: Analysis, role: Role, model: StressModel) -> tuple[pd.DataFrame, str | None]:
+def path_of(
+    analysis: Analysis, role: Role, model: StressModel | BankStress
+) -> tuple[pd.DataFrame, str | None]:
     """The scenario or baseline that follows the model's history, and a sentence if it was moved."""
     source, past = chosen(analysis, role), model.economy.history
     today = model.economy.today
@@ -78,10 +82,6 @@ def path_of(analysis: Analysis, role: Role, model: StressModel) -> tuple[pd.Data
         return model.checked(scenarios.crisis_replay(history, today), "replay"), None
     name = role_of(role, source, getattr(analysis, role) is None)
     table = input_data(analysis, name, lambda: library().scenario(source))
-    if not analysis.align_dates or scenarios.follows(table, past):
+    if not analysis.align_dates:
         return model.checked(table, role), None
-    note = (
-        f"The {role} starts in {table.index[0]} but the book ends in {today}, so its changes are "
-        f"applied from {today + 1} instead."
-    )
-    return model.checked(scenarios.moved(table, history, today), role), note
+    return aligned(table, role, model.economy, history)

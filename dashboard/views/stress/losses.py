@@ -3,11 +3,12 @@
 from dashboard import formats
 from dashboard.blocks import Chart, Finding, Metric, Metrics
 from dashboard.charts import ACCENT, ALERT, NEUTRAL, Level, Line, Marker, Panel, Plot
+from dashboard.views.bank.verdict import capital_sentence, has_capital
 from dashboard.views.projections import projected_line
-from dashboard.views.stress.fitting import is_industry
 from dashboard.views.stress.running import StressRun
 from dashboard.views.stress.wording import BUFFER_LABELS, PATH_LABELS, share
 from dashboard.views.wording import rate_title
+from estimation.bank.stress import BankStress
 from estimation.portfolio import RATES
 from estimation.stress import Outcome, StressTest
 from estimation.stress.book import past_losses
@@ -26,6 +27,8 @@ def finding(run: StressRun) -> Finding:
             f"{share(stressed.peak_noncurrent_rate)} of this book within nine quarters, against "
             f"{share(baseline.peak_noncurrent_rate)} at baseline."
         )
+    if test.review and has_capital(test.review):
+        return Finding(capital_sentence(test.review, run.scenario))
     kind = "" if book.category == "total" else f" ({category_label(book.category).lower()})"
     return Finding(
         f"Under '{run.scenario}', this book{kind} would lose {share(stressed.loss_rate)} of its "
@@ -46,12 +49,14 @@ def for_scale(test: StressTest) -> str:
 
 
 def beside_the_fed(test: StressTest) -> str:
-    book = test.model.book
-    if book.simulated or not (book.is_call_report and test.has_losses):
+    model = test.model
+    if model.book.simulated or not (
+        test.has_losses and model.book.is_call_report and isinstance(model, BankStress)
+    ):
         return ""
     return (
-        "These are central projections from past recessions. The Federal Reserve's own stress "
-        "losses for large banks are higher, and on commercial property several times as high."
+        "The Federal Reserve's 2026 severely adverse loss rates for large banks, applied to these "
+        f"loans, come to {share(model.fed_loss_rate)}."
     )
 
 
@@ -71,6 +76,8 @@ def headline(test: StressTest) -> Metrics:
         _loss("The same at baseline", test.baseline),
         peak,
     ]
+    if test.review and has_capital(test.review):
+        return Metrics(items)
     for name, buffer in test.buffers.dropna(subset="used").head(1).iterrows():
         items.append(
             Metric(
@@ -110,7 +117,7 @@ def paths_chart(test: StressTest) -> Chart:
         if rate != "loss_rate":
             recent = past[rate].tail(_QUARTERS_SHOWN)
             marks.append(Line("Reported", recent.index, recent, NEUTRAL))
-            if (worst := past[rate].idxmax()) < recent.index[0]:
+            if past[rate].notna().any() and (worst := past[rate].idxmax()) < recent.index[0]:
                 marks.append(Level(past.at[worst, rate], f"Worst so far, {worst}"))
         for name, (rates, colour) in ahead.items():
             marks.append(projected_line(name, past[rate], rates, colour))
@@ -121,8 +128,5 @@ def paths_chart(test: StressTest) -> Chart:
         Plot(panels, columns=min(len(panels), 2), panel_height=250),
         alt=f"Noncurrent loans peak at {share(test.stressed.peak_noncurrent_rate)} in the scenario "
         f"and at {share(test.baseline.peak_noncurrent_rate)} at baseline.",
-        caption="Bands are 90% ranges, for doubt about the sensitivities and for surprises that "
-        "the economy does not explain. The vertical line ends the nine quarters."
-        + " For single banks the bands can be too narrow."
-        * (not is_industry(book)),
+        caption="Bands are 90% ranges. The vertical line ends the nine quarters.",
     )

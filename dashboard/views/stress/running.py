@@ -21,6 +21,11 @@ class StressRun:
     baseline: str
     cautions: tuple[str, ...]
 
+    @property
+    def on_scenario(self) -> tuple[str, ...]:
+        """The cautions that are not about the book's recoveries or charge-offs."""
+        return tuple(text for text in self.cautions if text != self.test.caution_on_losses)
+
 
 def run_stress(analysis: Analysis) -> StressRun:
     model, notes = fitted_stress(analysis)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.views.wording import RATE_LABELS
+from estimation.bank.stress import BankStress
 from estimation.macro import pandemic
 from estimation.macro.variables import UNEMPLOYMENT, variable
 from estimation.stress import StressModel
@@ -24,23 +25,21 @@ def share(rate: float) -> str:
     return formats.percent(rate) if pd.isna(rate) or rate < 0.00995 else f"{rate:.1%}"
 
 
-def sensitivities_sentence(model: StressModel) -> str:
-    found = model.sensitivities
-    if found.origin == "own":
-        return f"Sensitivities to the economy are fitted to this book, {model.book.window}."
-    industry = f"the industry: {found.industry}"
-    if model.shortcoming:
-        return f"This book {model.shortcoming}, so it takes its sensitivities from {industry}."
-    if found.origin == "industry":
-        return f"As chosen, sensitivities to the economy come from {industry}."
+def sensitivities_sentence(model: StressModel | BankStress) -> str:
+    if isinstance(model, StressModel):
+        return (
+            f"As chosen, nothing is borrowed: this book's own flow model is fitted to the economy, "
+            f"{model.book.window}. The bank review's figures differ."
+        )
+    reason = f"This book {model.shortcoming}, so it cannot stand alone. " * bool(model.shortcoming)
     return (
-        f"Sensitivities to the economy come {found.own_weight:.0%} from this book's own history "
-        f"and {1 - found.own_weight:.0%} from {industry}."
+        f"{reason}Losses follow the mix of loans, this book's own arrears and record, and the "
+        f"response of {model.sensitivities.industry}, which holds one crisis."
     )
 
 
-def pandemic_sentence(model: StressModel, is_kept: bool) -> str:
-    if not pandemic.in_pandemic(model.book.periods).any():
+def pandemic_sentence(model: StressModel | BankStress, is_kept: bool) -> str:
+    if isinstance(model, BankStress) or not pandemic.in_pandemic(model.book.periods).any():
         return ""
     if is_kept:
         return (
@@ -53,7 +52,7 @@ def pandemic_sentence(model: StressModel, is_kept: bool) -> str:
     )
 
 
-def depth(scenario: pd.DataFrame, model: StressModel) -> str:
+def depth(scenario: pd.DataFrame, model: StressModel | BankStress) -> str:
     """Such as "unemployment peaks at 10.0% and house prices fall 30%"."""
     path = as_edited(scenario, model.economy.history.iloc[-1]).head(TEST_QUARTERS)
     parts = (

@@ -11,7 +11,7 @@ from dashboard.views.projections import projected_line, with_ends
 from dashboard.views.stress.running import StressRun
 from dashboard.views.stress.wording import PATH_LABELS, depth
 from estimation.macro.variables import variable
-from estimation.stress import StressTest
+from estimation.stress import StressModel, StressTest
 from estimation.stress.strain import STRAINS
 
 _DRIVER_LABELS = {
@@ -47,12 +47,13 @@ def scenario(run: StressRun, pandemic_shade: list[Shade]) -> Iterator[Block]:
 
 
 def details(test: StressTest) -> Iterator[Block]:
-    yield Details("How the economy moves the transition rates", list(_transitions(test)))
-    yield Details("Quarter by quarter", list(_quarters(test)))
+    if isinstance(test.model, StressModel):
+        blocks = list(_transitions(test, test.model))
+        yield Details("How the economy moves the transition rates", blocks)
+    yield Details("Arrears, losses and the economy, quarter by quarter", list(_quarters(test)))
 
 
-def _transitions(test: StressTest) -> Iterator[Block]:
-    model = test.model
+def _transitions(test: StressTest, model: StressModel) -> Iterator[Block]:
     past = model.estimate.drivers.dropna(axis=1, how="all")
     yearly = past.rolling(4, min_periods=1).mean()
     panels = [

@@ -14,6 +14,7 @@ from dashboard.views.watchlist.selection import selected_banks
 from dashboard.views.watchlist.state_map import state_map
 from estimation import RollwatchError
 from estimation.screening.peers import FEWEST_PEERS
+from fdic_client.call_reports.names import ordinary_capitals
 from fdic_client.categories import category_label
 
 _FEWEST_FOR_LOAN_MIX = 30
@@ -56,21 +57,23 @@ def finding(screen: Screen, banks: pd.DataFrame) -> str:
     if scored.empty:
         return f"Of {among} at {screen.quarter}, none has a score; the list says why."
     worst = scored.loc[scored["score"].idxmax()]
-    name = f"{worst['name']} ({worst['state']})" if pd.notna(worst["state"]) else worst["name"]
+    name = ordinary_capitals(worst["name"]) + f" ({worst['state']})" * pd.notna(worst["state"])
     losses = share_of_buffer(worst["score"]).replace(">", "over ")
-    weakness = f"whose projected losses are {losses} of its {screen.basis}"
+    weakness = f"whose projected losses, after earnings, are {losses} of its {screen.basis}"
     if worst["buffer"] <= 0:
         weakness = f"which has used up its {screen.basis}"
     short = int((scored["score"] > 1).sum()) if screen.has_capital else 0
     others = f"; {short - 1:,} more banks score above 100%" if short > 2 else ""
+    if not is_filtered and len(scored) < len(banks):
+        among = f"the {len(scored):,} banks with a score (and {len(banks) - len(scored):,} without)"
     return f"Of {among} at {screen.quarter}, look first at {name}, {weakness}{others}."
 
 
 def disclaimer(screen: Screen) -> str:
     data = "simulated data" if screen.subject.simulated else "public data"
     return (
-        f"This is a screen on {data}, not a supervisory rating. It sees credit losses only, and "
-        "not liquidity, interest-rate risk or fraud."
+        f"This is a screen on {data}, not a supervisory rating. It sees credit losses, earnings "
+        "and guarantees. Runs, interest-rate losses and fraud are outside it."
     )
 
 

@@ -1,13 +1,17 @@
 """The list itself, as a table."""
 
 import math
+from functools import lru_cache
 
 import pandas as pd
 
 from dashboard import formats
 from dashboard.blocks import Table
+from dashboard.formats import percentile, rate
 from dashboard.views.watchlist.screens import Screen
+from fdic_client.call_reports.names import ordinary_capitals
 
+_written = lru_cache(maxsize=20_000)(ordinary_capitals)
 LIST_TITLE = "Watch list"
 # Beyond this, a ratio to capital says only that the capital is all but gone.
 _LARGEST_SHOWN = 10
@@ -20,13 +24,6 @@ def share_of_buffer(value: float) -> str:
     return f"{value:.0%}" if value >= 0.1 else rate(value)
 
 
-def rate(value: float) -> str:
-    """A share of one bank's loans, to a hundredth of a point at most."""
-    if pd.isna(value):
-        return formats.MISSING
-    return f"{value:.1%}" if value >= 0.01 else f"{value:.2%}"
-
-
 def change_in_score(value: float) -> str:
     if pd.isna(value):
         return formats.MISSING
@@ -36,19 +33,23 @@ def change_in_score(value: float) -> str:
     return f"{round(100 * value, decimals) + 0.0:+.{decimals}f}"
 
 
-def percentile(value: float) -> str:
-    """Rounded down, so that only the worst of a group shows 100."""
-    return formats.MISSING if pd.isna(value) else str(math.floor(value))
-
-
 FIGURES: dict[str, tuple[str, formats.Format]] = {
     "score": ("Score", share_of_buffer),
     "score_change": ("Change in the quarter", change_in_score),
     "peer_percentile": ("Peer percentile", percentile),
-    "default_probability": ("One-year default probability", rate),
+    "pd_one_year": ("PD, one year", rate),
     "projected_noncurrent_rate": ("Noncurrent in a year", rate),
     "projected_charge_off_rate": ("Charge-offs, next year", rate),
     "texas_ratio": ("Texas ratio", share_of_buffer),
+}
+PART_LABELS = {
+    "own_loans": "Own loans",
+    "foreclosed_property": "Foreclosed",
+    "loan_mix": "Loan mix",
+    "operating_losses": "Operating losses",
+    "recession": "Recession",
+    "earnings_swing": "Swings in earnings",
+    "earnings": "Earnings",
 }
 _COLUMNS = {
     "rank": "Rank",
@@ -57,6 +58,8 @@ _COLUMNS = {
     "state": "State",
     "loans": "Loans, $ thousand",
     **{column: label for column, (label, _) in FIGURES.items()},
+    "leverage_ratio": "Leverage ratio",
+    **PART_LABELS,
     "reason": "Main reason",
     "data_note": "Data note",
     "failed_on": "Failed on",
@@ -65,13 +68,20 @@ _COLUMNS = {
 
 def list_table(banks: pd.DataFrame, screen: Screen, peers: str) -> Table:
     shown: dict[str, formats.Format] = {"Certificate": str, _COLUMNS["loans"]: formats.count}
+    shown |= dict.fromkeys([*PART_LABELS.values(), _COLUMNS["leverage_ratio"]], rate)
+    # A list that was pinned before banks had a PD lacks that column, and some parts.
+    banks = banks.reindex(columns=banks.columns.union(list(FIGURES), sort=False))
     return Table(
         LIST_TITLE,
-        banks.filter(_COLUMNS).rename(columns=_COLUMNS).reset_index(drop=True),
+        banks.assign(name=banks["name"].map(_written))
+        .filter(_COLUMNS)
+        .rename(columns=_COLUMNS)
+        .reset_index(drop=True),
         shown | dict(FIGURES.values()),
-        caption=f"The score is projected losses as a share of {screen.basis}, and its change is in "
+        caption=f"The score is projected losses less earnings, as a share of {screen.basis}; its "
+        "parts stand under each bank. Its change is in "
         f"percentage points since {screen.quarter - 1}. The percentile is the share of {peers} "
-        "with a lower score. The default probability is that of the bank's loans, not of the "
+        "with a lower score. The PD is that of the bank's loans, not of the "
         "bank, and the projections are shares of loans. The Texas ratio is noncurrent loans "
         "and foreclosed property over allowance and tier 1 capital.",
     )

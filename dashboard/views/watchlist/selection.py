@@ -12,7 +12,7 @@ ORDERS = {
     "score": ("Score", "score"),
     "change": ("Rise in score", "score_change"),
     "percentile": ("Peer percentile", "peer_percentile"),
-    "default": ("Default probability", "default_probability"),
+    "default": ("PD", "pd_one_year"),
     "noncurrent": ("Projected noncurrent", "projected_noncurrent_rate"),
     "charge_offs": ("Projected charge-offs", "projected_charge_off_rate"),
     "texas": ("Texas ratio", "texas_ratio"),
@@ -49,7 +49,10 @@ def selected_banks(screen: Screen, analysis: Analysis) -> pd.DataFrame:
     banks = banks.assign(peer_percentile=percentiles)[kept]
     if analysis.sort == "name":
         return banks.sort_values("name", key=lambda names: names.str.casefold(), kind="stable")
-    return banks.sort_values(ORDERS[analysis.sort][1], ascending=False, kind="stable")
+    order = ORDERS[analysis.sort][1]
+    return banks.sort_values(
+        order if order in banks else "default_probability", ascending=False, kind="stable"
+    )
 
 
 def _matches(banks: pd.DataFrame, text: str) -> pd.Series:

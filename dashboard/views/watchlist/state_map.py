@@ -21,29 +21,38 @@ TILES = pd.DataFrame([row.split() for row in _LAYOUT.strip().splitlines()])
 
 
 def state_map(screen: Screen) -> Chart | None:
-    """None where no scored bank has a US state."""
-    scored = screen.scored[screen.scored["state"].isin(list(US_STATES))]
-    if scored.empty:
+    scored = screen.scored
+    return tile_map(
+        "Banks in the worst 5%, by home state",
+        screen.is_worst[scored.index],
+        scored["state"],
+        "in the worst 5% of the whole list, of all its scored banks",
+    )
+
+
+def tile_map(title: str, is_counted: pd.Series, states: pd.Series, which: str) -> Chart | None:
+    """The banks that are counted, of all, in each state. None where no bank has a US state."""
+    by_state = is_counted.groupby(states.where(states.isin(list(US_STATES))))
+    counted, banks = by_state.sum(), by_state.size()
+    if banks.empty:
         return None
-    by_state = screen.is_worst[scored.index].groupby(scored["state"])
-    worst, banks = by_state.sum(), by_state.size()
 
     def label(state: str) -> str:
         if state in banks:
-            return f"{state}\n{worst[state]:,} of {banks[state]:,}"
+            return f"{state}\n{counted[state]:,} of {banks[state]:,}"
         return state if state in US_STATES else ""
 
-    leaders = worst[worst > 0].nlargest(3).items()
-    most = "; ".join(f"{US_STATES[state]}, {count:,}" for state, count in leaders)
+    leaders = counted[counted > 0].nlargest(3).items()
+    most = "; ".join(f"{US_STATES[state]}, {count:,}" for state, count in leaders) or "none"
     return Chart(
-        "Banks in the worst 5%, by home state",
+        title,
         HeatMap(
-            TILES.map(lambda state: worst.get(state, float("nan"))),
+            TILES.map(lambda state: counted.get(state, float("nan"))),
             TILES.map(label),
             scale="sequential",
             axes=False,
         ),
-        alt=f"A tile map of the states. Most banks in the worst 5%: {most}.",
-        caption="Each tile gives the state's banks in the worst 5% of the whole list, of all its "
-        "scored banks; darker means more. A bank counts where its head office is.",
+        alt=f"A tile map of the states. Those with the most: {most}.",
+        caption=f"Each tile gives the state's banks {which}; darker means more. A bank counts "
+        "where its head office is.",
     )

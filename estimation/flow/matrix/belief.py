@@ -14,6 +14,7 @@ from estimation.flow.arrays import ratio
 from estimation.flow.history import History
 from estimation.flow.layout import Layout
 from estimation.flow.matrix.sources import loan_type, monthly_chain, steady_shares
+from estimation.flow.matrix.workouts import Workout
 from estimation.result import Array
 from estimation.shares.layout import Mask, Move, allowed_moves, require_strength, stated_rates
 from estimation.states import CHARGED_OFF, REPAID
@@ -87,12 +88,16 @@ class Belief:
         loans, spread = _LOANS_AND_SPREAD[layout.names_give_ages]
         mean = np.tile(observed_rates(layout)[0], (len(history.latest), 1, 1))
         mean += spread * (self.allowed / self.allowed.sum(axis=1, keepdims=True) - mean)
+        weights = np.full((layout.size, 1), loans)
+        if workout := Workout.of(layout):
+            mean[:, layout.first_noncurrent :] = workout.rows(history, observed_rates(layout)[0])
+            weights[layout.first_noncurrent :] = workout.loans
         if peers is not None:
             mean = (mean + peers) / 2
-        mean[:, 0] = _entry_rates(history)
+        mean[:, 0] = _entry_rates(history, (workout and workout.skipping) or _SKIPPING)
         mean = self._with_edits(mean)
 
-        shape = loans * mean
+        shape = weights * mean
         shape[:, 0] = _SHAPE_OF_SKIPPING
         shape[:, 0, :2] = _SHAPE_OF_ENTRY
         if REPAID in layout.exits:
@@ -137,7 +142,7 @@ def observed_rates(layout: Layout) -> tuple[Array, Array]:
     return rates / rates.sum(axis=1, keepdims=True), steady
 
 
-def _entry_rates(history: History) -> Array:
+def _entry_rates(history: History, skipping: float) -> Array:
     """Published rates out of current describe other borrowers, so each is scaled by the size, in
     this book, of the bucket or exit that it feeds."""
     layout = history.layout
@@ -146,7 +151,7 @@ def _entry_rates(history: History) -> Array:
     level = ratio(history.closing.sum(axis=1), history.seen.sum(axis=1), usual)
     current = ratio(history.opening[..., :1].sum(axis=1), history.seen[..., :1].sum(axis=1), 1.0)
     rates = published[0] / usual
-    rates[2 : layout.size] += _SKIPPING / layout.periods_per_year
+    rates[2 : layout.size] += skipping / layout.periods_per_year
     rates = rates * np.maximum(level, 1e-3 * usual) / np.maximum(current, 0.05)
     rates[:, 0] = 0
     rates /= np.maximum(rates.sum(axis=1, keepdims=True) / 0.9, 1)

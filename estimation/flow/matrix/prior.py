@@ -12,6 +12,7 @@ from estimation.flow.arrays import ratio
 from estimation.flow.layout import Layout
 from estimation.flow.matrix.belief import Belief, Gammas
 from estimation.flow.matrix.sources import SOURCE, loan_type
+from estimation.flow.matrix.workouts import Workout
 from estimation.result import Array
 from estimation.states import REPAID
 
@@ -42,9 +43,17 @@ class Prior:
         sources[0] = f"{published}, scaled to this book's average level"
         if REPAID in layout.exits:
             sources[:, -1] = "Assumed"
+        if workout := Workout.of(layout):
+            sources[layout.first_noncurrent :] = borrowed + workout.source
         sources[np.isfinite(belief.edits)] = "Set by the analyst"
         note = f"The prior comes from observed roll rates of {kind.label} ({SOURCE})."
-        if not kind.observed:
+        if workout:
+            note = (
+                f"The prior on how noncurrent {workout.label} leave is learnt from "
+                f"{workout.source}. No such source shows early arrears, for which {kind.label} "
+                f"stands in ({SOURCE})."
+            )
+        elif not kind.observed:
             note += " They stand in for this loan type, which has no observed source of its own."
         if not layout.names_give_ages:
             note += " The buckets' names do not say how late they are, so it is held more loosely."
@@ -53,7 +62,7 @@ class Prior:
             return pd.DataFrame(values, index=layout.buckets, columns=layout.states)
 
         sd, cited = labelled(np.sqrt(variance)), labelled(sources).where(belief.allowed)
-        return cls(square(layout, mean), sd, cited, kind.observed, note)
+        return cls(square(layout, mean), sd, cited, kind.observed or workout is not None, note)
 
 
 def with_exit_rows(rows: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The forecast's coefficients in hundredths, as written by ``python -m benchmarks.calibration``."""
+"""The forecast's coefficients in hundredths, as written by ``make refit``."""
 
 import numpy as np
 

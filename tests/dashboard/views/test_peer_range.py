@@ -24,7 +24,7 @@ def test_a_book_that_is_not_one_bank_of_a_system_has_no_peers(book):
 def test_the_bank_stands_beside_its_peers_with_its_own_pages_figures():
     analysis = BANK.changed(peer_group="custom", peer_certs=tuple(range(900001, 900013)))
     table = first(Table, analysis)
-    figures = table.frame.loc["One-year default probability"]
+    figures = table.frame.loc["Probability of charge-off, one year"]
     assert figures["This bank"] == pytest.approx(fitted(BANK).book_default()["probability"])
     assert "differ" not in table.caption
 

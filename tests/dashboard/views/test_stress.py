@@ -80,7 +80,7 @@ def test_offline_scenarios_are_stylised_and_in_order_of_harm():
 
 def test_a_real_bank_learns_nothing_from_the_simulated_economy():
     blocks = drawn(PINNACLE)
-    assert "takes its sensitivities from the industry: US banks" in words(blocks)
+    assert "the response of US banks" in words(blocks)
     assert "No real macro history is loaded" in words(blocks, Caution)
     assert not blocks[0].simulated
 
@@ -106,11 +106,11 @@ def test_a_scenario_is_moved_in_the_open_or_refused(folder):
         run_stress(early.changed(align_dates=False))
 
 
-def test_a_history_that_lags_the_book_moves_the_start(folder):
+def test_a_history_that_lags_the_book_is_carried_on_to_it(folder):
     MACRO.loc[:"2019Q2"].to_csv(folder / "economy.csv")
     run = run_stress(Analysis())
-    assert "the book as it stood in 2019Q2" in run.cautions[0]
-    assert str(run.test.stressed.scenario.index[0]) == "2019Q3"
+    assert "macro history ends in 2019Q2" in run.cautions[0]
+    assert str(run.test.stressed.scenario.index[0]) == "2020Q1"
 
 
 def test_a_pinned_link_survives_revised_macro_data_and_new_fed_files(folder, monkeypatch):
@@ -137,10 +137,13 @@ def test_a_book_without_charge_offs_shows_its_arrears(folder):
 def test_the_feds_scenario_is_the_default_on_real_data(industry):
     blocks = drawn(industry.changed(category="commercial_real_estate"))
     assert "severely adverse', this book (commercial real estate)" in words(blocks, Finding)
-    assert "(2020Q1 to 2021Q4) are left out" in words(blocks)
-    types = next(b.frame for b in blocks if isinstance(b, Table) and "by loan type" in b.title)
-    assert types["Scenario loss rate"].idxmax() == "Credit cards"
-    assert (types["Scenario loss rate"] > types["Baseline loss rate"]).all()
+    assert "Federal Reserve's 2026" in words(blocks) and "8.8%" in words(blocks)
+    assert "(2020Q1 to 2021Q4) are left out" in words(drawn(industry.changed(sensitivities="own")))
+    types = next(
+        b.frame for b in drawn(industry) if isinstance(b, Table) and "by loan type" in b.title
+    )
+    assert types["Share of these loans"].idxmax() == "Credit cards"
+    assert (types["Share of these loans"] > types["At baseline"]).all()
 
 
 def test_freds_downloads_serve_as_a_history(industry):

@@ -83,8 +83,10 @@ def test_the_prior_differs_by_loan_type_and_says_where_it_is_from():
     write_off = ("noncurrent", "charged_off")
     assert cards.rates.loc[write_off] > 4 * homes.rates.loc[write_off]
     assert "New York Fed" in homes.sources.loc[CURE]
-    assert homes.observed and not farms.observed
-    assert "stand in" in farms.note
+    assert "Farm Credit" in farms.sources.loc["noncurrent", "repaid"]
+    assert "stands in" in farms.note and "New York Fed" in farms.sources.loc[CURE]
+    assert farms.rates.loc["noncurrent", "repaid"] > 3 * homes.rates.loc["noncurrent", "repaid"]
+    assert homes.observed and not built_in_prior(chain_book(category="ships")).observed
 
 
 def test_more_loans_leave_a_bucket_in_a_longer_period():

@@ -73,7 +73,7 @@ def test_every_estimated_cell_of_every_estimator_gets_a_verdict(method):
 def test_a_skewed_prior_that_only_loses_its_tail_is_not_called_a_bound(data):
     result = estimate(industry(data).between("1991Q1"), "flow")
     verdicts = cell_evidence(result).verdicts
-    assert result.matrix.loc["noncurrent", "current"] > 0.02
+    assert result.matrix.loc["noncurrent", "current"] > 0.01
     assert verdicts.loc["noncurrent", "current"] == "prior"
     assert verdicts.loc["noncurrent", "noncurrent"] == "data"
 

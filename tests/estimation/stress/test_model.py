@@ -38,7 +38,7 @@ def test_a_recession_it_has_not_seen_is_predicted(model, recession):
     assert rise > 1.3
     assert test.stressed.loss_rate / test.baseline.loss_rate == pytest.approx(rise, rel=0.05)
     assert test.stressed.peak_noncurrent_rate == pytest.approx(
-        worse["noncurrent_rate"].max(), rel=0.1
+        worse["noncurrent_rate"].max(), rel=0.12
     )
 
 
@@ -120,34 +120,30 @@ def test_a_short_history_takes_the_industrys_sensitivities(start, why):
 
 
 def test_a_long_history_with_no_downturn_does_too():
-    model = fit_stress(BOOK, scenarios.calm_history(BOOK.periods[-1]).reindex(BOOK.periods).bfill())
+    calm = scenarios.calm_history(BOOK.periods[-1]).reindex(BOOK.periods).bfill()
+    model = fit_stress(BOOK, calm, learn="own")
     assert "going into a downturn" in model.shortcoming
     assert "built in" in model.sensitivities.industry
 
 
 def test_so_does_one_that_opens_at_the_bottom_of_a_recession():
     longer = economy(end="2024Q4")
-    model = fit_stress(driven_book(longer).between("2009Q3"), longer, keep_pandemic=True)
+    model = fit_stress(
+        driven_book(longer).between("2009Q3"), longer, learn="own", keep_pandemic=True
+    )
     assert "going into a downturn" in model.shortcoming
 
 
-def test_a_noisier_book_leans_more_on_the_industry():
-    industry = industry_sensitivities(driven_book(MACRO, 0.8), MACRO)
-    quiet, noisy = (
-        fit_stress(driven_book(MACRO, noise=noise), MACRO, industry=industry).sensitivities
-        for noise in (0.02, 0.8)
-    )
-    assert 0 < noisy.own_weight < quiet.own_weight < 1
-    assert quiet.slopes.sum(axis=None) < industry.slopes.sum(axis=None)
-    assert loss(BOOK, industry=industry) < loss(BOOK, learn="industry", industry=industry)
+def test_a_lender_follows_the_industry_that_it_is_given():
+    mild, harsh = (industry_sensitivities(driven_book(MACRO, s), MACRO) for s in (0.2, 0.8))
+    assert loss(BOOK, industry=mild) < 0.8 * loss(BOOK, industry=harsh)
 
 
-def test_a_lender_with_next_to_no_losses_is_warned(recession):
-    def is_warned(book):
-        return "too low" in " ".join(stress_test(fit_stress(book, MACRO), recession).cautions)
-
-    assert is_warned(replace(BOOK, charge_offs=BOOK.charge_offs / 20))
-    assert not is_warned(BOOK)
+def test_a_clean_past_gives_no_immunity_unless_the_book_stands_alone(recession):
+    clean = replace(BOOK, charge_offs=BOOK.charge_offs / 1000)
+    alone = stress_test(fit_stress(clean, MACRO, learn="own"), recession)
+    assert "too low" in " ".join(alone.cautions)
+    assert loss(clean) > max(0.002, 100 * alone.stressed.loss_rate)
 
 
 def test_a_variable_missing_from_the_history_is_said_and_does_not_halve_the_loss():

@@ -118,7 +118,7 @@ def test_known_breaks_are_noted(workbook):
 
 def test_an_earlier_issue_of_the_workbook_gives_the_same_earlier_values(workbook):
     blocks = {key: block[:"2018Q2"] for key, block in workbook.blocks.items()}
-    earlier = type(workbook)(blocks, workbook.buffers, None)
+    earlier = type(workbook)(blocks, workbook.buffers, None, workbook.rebooked)
     for category in workbook.categories:
         then = earlier.book(category).to_frame()
         pd.testing.assert_frame_equal(then, workbook.book(category).to_frame().head(len(then)))

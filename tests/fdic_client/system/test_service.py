@@ -79,7 +79,8 @@ def test_a_broken_load_keeps_whole_quarters_and_resumes(service):
 
 @pytest.mark.parametrize("category", ["total", "construction"])
 def test_the_service_and_a_file_give_the_same_screen(service, reports, tmp_path, category):
-    reports.to_parquet(tmp_path / "banks.parquet")
+    # The service lacks these items.
+    reports.drop(columns=["C410", "A247"]).to_parquet(tmp_path / "banks.parquet")
     load_from_service(category)
     from_file = stored_screen(load_system(tmp_path / "banks.parquet"), "2008Q4", category)
     pd.testing.assert_frame_equal(
