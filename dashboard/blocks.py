@@ -6,6 +6,7 @@ is on screen before the next is computed, so slow work goes last.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -29,6 +30,13 @@ class Subject:
     source: str
     simulated: bool = False
     doubts: tuple[Doubt, ...] = ()
+
+    def file_stem(self, title: str) -> str:
+        """A file's name, without its ending, for the export of a chart or table."""
+        return (
+            "simulated-" * self.simulated
+            + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:80]
+        )
 
     @property
     def footer(self) -> str:

@@ -1,6 +1,5 @@
 """Blocks on the page, each chart and table with its exports."""
 
-import re
 import time
 from collections.abc import Callable, Iterable
 
@@ -248,8 +247,7 @@ def _draw_grid(table: Table) -> None:
 
 
 def _title_with_exports(title: str, label: str, files: dict[str, Callable[[], bytes]]) -> None:
-    prefix = "simulated-" if _sheet().subject.simulated else ""
-    stem = prefix + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:80]
+    stem = _sheet().subject.file_stem(title)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"**{as_markdown(title)}**", width="stretch")
         with st.popover(label, type="tertiary", icon=":material/download:"):
