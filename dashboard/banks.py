@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.analysis import Analysis
 from dashboard.analysis.bank import BankSettings
 from dashboard.cache import cached
-from dashboard.inputs import catalog, input_data
+from dashboard.inputs import catalog, input_data, input_result
 from dashboard.progress import report_progress
 from dashboard.results import book_id, open_book, whole_book
 from estimation import InputError, Portfolio, RollwatchError
@@ -76,7 +76,7 @@ def bank_peers(analysis: Analysis, bank: Bank, quarter: pd.Period) -> Peers | No
         return system_peers(catalog().system(source, "total", report_progress), quarter)
 
     try:
-        table = input_data(analysis, f"peer ratios {book_id(analysis)} {quarter}", load)
+        table = input_result(analysis, f"peer ratios {book_id(analysis)} {quarter}", load)
     except RollwatchError:
         return None
     return Peers.of(table, bank.cert)

@@ -4,7 +4,7 @@ Each input has a role that names its source, such as "book qbp total". A page's 
 inputs it used, so that sharing can pin exactly those.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -12,8 +12,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from dashboard.analysis import Analysis
 from dashboard.analysis.link import to_parameters
+from estimation.errors import RollwatchError
+from estimation.version import MODEL_VERSION
 from fdic_client import settings, store
 from fdic_client.catalog import Catalog
 
@@ -22,11 +26,18 @@ T = TypeVar("T")
 
 @dataclass
 class Inputs:
-    """The data used so far by role, and how to load the latest of those that came from a pin."""
+    """The data used so far by role, and how to load the latest of those that came from a pin.
+
+    ``outdated`` lists the pinned results that another version of the model made, and
+    ``unrepeated`` says why today's could not make one again.
+    """
 
     used: dict[str, Any] = field(default_factory=dict)
     latest: dict[str, Callable[[], Any]] = field(default_factory=dict)
     pins: dict[str, store.Pin] = field(default_factory=dict)
+    outdated: list[str] = field(default_factory=list)
+    unrepeated: dict[str, str] = field(default_factory=dict)
+    repeats_outdated: bool = False
 
     def pin_of(self, analysis: Analysis) -> store.Pin | None:
         if analysis.pin is None:
@@ -35,8 +46,8 @@ class Inputs:
             self.pins[analysis.pin] = store.open_pin(analysis.pin)
         return self.pins[analysis.pin]
 
-    def pinned(self, analysis: Analysis) -> Analysis:
-        """Store what was used, with what was pinned before, and name it in the analysis."""
+    def pinned(self, analysis: Analysis, results: Mapping[str, bytes] | None = None) -> Analysis:
+        """Store what was used and pinned before, with any results, and name it in the analysis."""
         earlier = self.pin_of(analysis)
         uploads = store.uploads_in(" ".join(to_parameters(analysis).values()))
         # An upload that the link no longer names must not travel on inside its pin.
@@ -46,7 +57,9 @@ class Inputs:
             if set(store.uploads_in(role)) <= set(uploads)
         }
         data = kept | self.used
-        return analysis.changed(pin=store.pin(data, uploads)) if data else analysis
+        if not (data or results):
+            return analysis
+        return analysis.changed(pin=store.pin(data, uploads, results))
 
 
 _recording: ContextVar[Inputs | None] = ContextVar("inputs", default=None)
@@ -77,6 +90,52 @@ def input_data(analysis: Analysis, role: str, load: Callable[[], T]) -> T:
         else:
             inputs.used[role] = load()
     return inputs.used[role]
+
+
+def input_result(
+    analysis: Analysis,
+    role: str,
+    compute: Callable[[], pd.DataFrame],
+    repeat: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
+) -> pd.DataFrame:
+    """A table that the model makes from more data than a pin can hold, so is pinned in their place.
+
+    Its role must name every setting that it depends on. ``repeat`` makes a pinned one again, where
+    ``compute`` might answer for a later quarter.
+    """
+
+    def stamped() -> pd.DataFrame:
+        table = compute().copy(deep=False)
+        table.attrs["model_version"] = MODEL_VERSION
+        return table
+
+    inputs, table = current_inputs(), input_data(analysis, role, stamped)
+    if version_of(table) == MODEL_VERSION:
+        return table
+    if role not in inputs.outdated:
+        inputs.outdated.append(role)
+    if inputs.repeats_outdated:
+        try:
+            return repeat(table) if repeat else compute()
+        except RollwatchError as error:
+            inputs.unrepeated[role] = str(error)
+    return table
+
+
+def version_of(result: pd.DataFrame) -> int:
+    """The version of the model that made an ``input_result``. The first left no mark."""
+    return result.attrs.get("model_version", 1)
+
+
+@contextmanager
+def by_todays_model() -> Iterator[None]:
+    """Within this, results that another model pinned are made again from their sources."""
+    inputs = current_inputs()
+    inputs.repeats_outdated = True
+    try:
+        yield
+    finally:
+        inputs.repeats_outdated = False
 
 
 def catalog() -> Catalog:

@@ -1,20 +1,40 @@
-"""What commands print."""
+"""What commands print and write."""
 
 import json
 import math
+import secrets
+import shutil
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from dashboard.blocks import Table
-from estimation import Doubt, Portfolio
+from estimation import Doubt, InputError, Portfolio
+from estimation.version import MODEL_VERSION
 
 
 def print_json(payload: Mapping[str, object]) -> None:
     """Strict JSON on standard output: what is missing is null, never NaN or zero."""
-    print(json.dumps(_plain(payload), indent=2, allow_nan=False))
+    print(
+        json.dumps(_plain({**payload, "model_version": MODEL_VERSION}), indent=2, allow_nan=False)
+    )
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Replace a user's file whole or not at all. It keeps its mode, or gets the usual one."""
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(content)
+        else:
+            _replace(path.resolve(), content)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path} ({error.strerror}); choose a folder that you can write to and "
+            "that has room."
+        ) from None
 
 
 def about_book(book: Portfolio) -> dict[str, object]:
@@ -51,6 +71,20 @@ def print_doubts(doubts: Iterable[Doubt]) -> None:
     """On standard error, whatever form the result takes."""
     for doubt in doubts:
         print(f"Doubt: {doubt.text}", file=sys.stderr)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    if not path.parent.exists():
+        path.parent.mkdir(parents=True)
+    draft = path.with_name(f".unfinished-{secrets.token_hex(8)}")
+    try:
+        with draft.open("xb") as stream:
+            if path.exists():
+                shutil.copymode(path, draft)
+            stream.write(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _plain(value: object) -> object:

@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Write the report of a shared analysis."""
     from dashboard.analysis.link import from_link, split_link
-    from dashboard.cli.output import print_doubts
+    from dashboard.cli.output import print_cautions, print_doubts, write_file
     from dashboard.exports.report import build_report, report_html, report_xlsx
     from estimation import EstimationError, InputError
     from fdic_client import store
@@ -36,5 +36,6 @@ def command(
     if report.refusal:
         raise EstimationError(report.refusal)
     print_doubts(dict.fromkeys(doubt for subject in report.subjects for doubt in subject.doubts))
+    print_cautions(report.cautions)
     write = report_xlsx if output.suffix.lower() == ".xlsx" else report_html
-    store.write_atomically(output, write(report))
+    write_file(output, write(report))

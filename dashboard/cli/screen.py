@@ -11,7 +11,7 @@ import typer
 
 from dashboard import formats
 from dashboard.analysis import Analysis
-from dashboard.cli.output import print_cautions
+from dashboard.cli.output import print_cautions, print_doubts
 from dashboard.cli.review import (
     AssumptionOption,
     BaselineOption,
@@ -72,6 +72,7 @@ def command(
     failed = read_failures(failures).assign(source=failures.name) if failures else None
     with _progress("Loading") as progress:
         system = load_system(path, progress) if path else _served(category, since, again, progress)
+    print_doubts(system.doubts)
     category = require_category(category, system.categories, system.source)
     with _progress("Screening") as progress:
         banks = stored_screen(system, analysis.as_of, category, progress)
@@ -81,7 +82,7 @@ def command(
         stressed = stressed_screen(system, conditions, assumptions)
         banks = banks.join(stressed[list(STRESSED)], on="cert")
     screen, analysis = (
-        Screen(banks, "", system.source, category),
+        Screen(banks, "", system.source, category, system.doubts),
         analysis.changed(category=category),
     )
     banks = selected_banks(screen, analysis)

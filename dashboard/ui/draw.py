@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 
 import pandas as pd
 import streamlit as st
@@ -53,6 +54,7 @@ class _Sheet:
         self.subject = Subject("Rollwatch", "see the page it came from")
         self.keys_used = 0
         self.has_chart = False
+        self.has_stand_in = False
         self.doubts_shown: set[Doubt] = set()
         self.settle: Callable[[Doubt], None] | None = None
         self.waiting_steps: list[Callable[[], None]] = []
@@ -102,6 +104,20 @@ def _sheet() -> _Sheet:
 
 def show(blocks: Iterable[Block]) -> None:
     """Draw each block as soon as it is ready. A refusal ends these blocks, not the page."""
+    if _sheet().has_stand_in:
+        # A control may load its choices behind a ``Working`` block, so that much still runs.
+        blocks = takewhile(lambda block: isinstance(block, Working), or_refusal(blocks))
+    show_regardless(blocks)
+
+
+def show_instead(blocks: Iterable[Block]) -> None:
+    """Draw these in place of whatever the page goes on to ``show``."""
+    show(blocks)
+    _sheet().has_stand_in = True
+
+
+def show_regardless(blocks: Iterable[Block]) -> None:
+    """As ``show``, even after ``show_instead``."""
     pending = or_refusal(blocks)
     block = next(pending, None)
     while block is not None:
@@ -168,7 +184,7 @@ def _draw(block: Block) -> None:
                     _draw(part)
         case Details(title, blocks):
             with st.expander(as_markdown(title)):
-                show(blocks)
+                show_regardless(blocks)
 
 
 def _draw_doubt(doubt: Doubt) -> None:

@@ -1,4 +1,4 @@
-"""An analysis in one file, for another machine: its settings and its pinned data."""
+"""An analysis in one file, for another machine: its settings and its pin."""
 
 from dataclasses import dataclass
 
@@ -54,5 +54,5 @@ def open_bundle(source: Source) -> Bundle:
         raise InputError(
             f"{name} is damaged or was changed after it was saved; ask its author for a new copy."
         ) from None
-    install(members, found.upload_keys)
+    install(members, found.upload_keys, for_now=True)
     return bundle

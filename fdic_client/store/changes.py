@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.portfolio import Portfolio
+from estimation.reported import REPORTED
 from fdic_client.store.encoding import Value
 from fdic_client.tables import DataFile
 
@@ -32,6 +33,9 @@ def what_changed(old: Value, new: Value) -> Changes:
         )
         return _changes([] if same else ["a different file"], pd.DataFrame(columns=_COLUMNS))
     before, after = _table(old), _table(new)
+    if isinstance(new, Portfolio):
+        # Each release reads more of these from the same reports, which revises nothing.
+        after = after.drop(columns=[n for n in REPORTED.values() if n in after and n not in before])
     word = new.period_name if isinstance(new, Portfolio) else "row"
     if isinstance(after.index, pd.PeriodIndex) and word == "row":
         word = "period"
@@ -84,7 +88,7 @@ def _revised(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
             was, now = (side.to_numpy(float, na_value=np.nan) for side in (old, new))
             differs = ~np.isclose(was, now, rtol=1e-12, atol=0, equal_nan=True)
         else:
-            differs = (old.astype(str).fillna("") != new.astype(str).fillna("")).to_numpy()
+            differs = (_caseless(old) != _caseless(new)).to_numpy()
         if differs.any():
             found = (
                 old.index[differs].to_flat_index(),
@@ -96,6 +100,11 @@ def _revised(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     if not parts:
         return pd.DataFrame(columns=_COLUMNS)
     return pd.concat(parts).sort_values("period", kind="stable", ignore_index=True)
+
+
+def _caseless(cells: pd.Series) -> pd.Series:
+    """Publishers write names in capitals, and Rollwatch may not."""
+    return cells.astype(str).fillna("").str.casefold()
 
 
 def _count(items: pd.Index | pd.DataFrame, noun: str) -> str:

@@ -7,12 +7,16 @@ import shutil
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from estimation.errors import SourceError
-from fdic_client.settings import home
+from fdic_client.limits import MEGABYTE
+from fdic_client.settings import home, quota_bytes
+from fdic_client.store.quota import make_room
+from fdic_client.store.spare import spare_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _UNFINISHED = ".unfinished-"
 _ABANDONED_AFTER_SECONDS = 3600
@@ -20,6 +24,10 @@ _ABANDONED_AFTER_SECONDS = 3600
 
 class NewerFormatError(SourceError):
     """A file from a later release. It is not damaged, so it stays where it is."""
+
+
+class UnwritableError(SourceError):
+    """The store is read-only, full or at its quota. Work that only reads goes on without it."""
 
 
 def require_format(version: object, what: str) -> None:
@@ -34,13 +42,26 @@ def require_format(version: object, what: str) -> None:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file. A reader, a second writer or a crash sees the old one or the new, whole."""
-    with _draft_of(path) as draft:
+    with _draft_of(path, len(content)) as draft:
         _write_durably(draft, content)
+
+
+def write_or_spare(path: Path, content: bytes) -> Path:
+    """Write to the store or, if it takes nothing, to this process's spare folder; say where."""
+    try:
+        write_atomically(path, content)
+    except UnwritableError as refusal:
+        try:
+            write_atomically(path := spare_of(path), content)
+        except UnwritableError:
+            raise refusal from None
+        _warn_once(f"{refusal} Until then, temporary copies are used.")
+    return path
 
 
 def write_folder_atomically(path: Path, files: Mapping[str, bytes]) -> None:
     """Create a folder that appears with all of its files or not at all."""
-    with _draft_of(path) as draft:
+    with _draft_of(path, sum(map(len, files.values()))) as draft:
         draft.mkdir(mode=0o700)
         for name, content in files.items():
             _write_durably(draft / name, content)
@@ -73,8 +94,9 @@ def damaged_folder() -> Path:
 
 
 def remove(path: Path) -> None:
-    """Delete a file or folder, along with any copy of it that was set aside or left unfinished."""
+    """Delete a file or folder, along with any spare, damaged or unfinished copy of it."""
     copies = [
+        spare_of(path),
         *damaged_folder().glob(f"{path.name}.*"),
         *path.parent.glob(f"{_UNFINISHED}{path.name}.*"),
     ]
@@ -89,23 +111,34 @@ def remove(path: Path) -> None:
 
 
 @contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
+def _draft_of(path: Path, size: int) -> Iterator[Path]:
     """A private name beside ``path``, renamed to it once the block has finished."""
     draft = path.with_name(f"{_UNFINISHED}{path.name}.{secrets.token_hex(8)}")
     try:
-        _make_private(path.parent)
         _clear_abandoned(path.parent)
+        if not make_room(path, size):
+            raise UnwritableError(
+                f"The store has no room within its quota of {(quota_bytes() or 0) / MEGABYTE:,g} "
+                "MB, and what it held is unchanged; delete uploads that are no longer needed, run "
+                "'rollwatch store --clear', or raise ROLLWATCH_QUOTA_MB."
+            )
+        _make_private(path.parent)
         yield draft
         draft.replace(path)
         _sync_folder(path.parent)
     except OSError as error:
-        raise SourceError(
+        raise UnwritableError(
             f"The store could not be written to ({error.strerror}), and what it held is "
             "unchanged; free some disk space or check the ROLLWATCH_HOME folder, then try again."
         ) from None
     finally:
         with suppress(OSError):
             _delete(draft)
+
+
+@cache
+def _warn_once(warning: str) -> None:
+    logging.getLogger("rollwatch").warning("%s", warning)
 
 
 def _write_durably(path: Path, content: bytes) -> None:
@@ -140,7 +173,7 @@ def _clear_abandoned(folder: Path) -> None:
 
 
 def _delete(path: Path) -> None:
-    with suppress(FileNotFoundError):
+    with suppress(FileNotFoundError, NotADirectoryError):
         if path.is_dir():
             shutil.rmtree(path)
         else:

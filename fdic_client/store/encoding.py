@@ -19,7 +19,7 @@ Value: TypeAlias = Portfolio | pd.DataFrame | DataFile
 Kind = Literal["book", "table", "file"]
 
 _TEXT_FIELDS = ("name", "source", "unit", "category")
-# A half-year prints as its last quarter. An earlier release refuses this, rather than misread it.
+# A half-year prints as its last quarter.
 _HALF_YEAR_TO = "half-year to "
 
 
@@ -84,9 +84,8 @@ def _encode_book(book: Portfolio) -> bytes:
             "notes": [[note.kind, note.text, [*map(str, note.periods)]] for note in book.notes],
             "suggested_start": book.suggested_start and str(book.suggested_start),
             "first_noncurrent": book.first_noncurrent,
+            "doubts": [[doubt.text, doubt.setting] for doubt in book.doubts],
         }
-        # Left out when there are none, so that such a book keeps the hash it was pinned under.
-        | ({"doubts": [[d.text, d.setting] for d in book.doubts]} if book.doubts else {})
     )
 
 

@@ -1,16 +1,18 @@
 """Loading a whole system from files into the store. What is there already is not read again."""
 
 import shutil
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-import pandas as pd
-
 from estimation.errors import InputError
 from fdic_client import settings
 from fdic_client.call_reports.books import require_balances
+from fdic_client.call_reports.exports import Export, checked_export
 from fdic_client.call_reports.fields import standard_table
+from fdic_client.store.quota import oldest_first
+from fdic_client.store.spare import spare_of
 from fdic_client.system.ffiec import bulk_reports, is_ffiec, read_report
 from fdic_client.system.store import (
     FORMAT_VERSION,
@@ -29,23 +31,27 @@ FFIEC_SOURCE = "FFIEC bulk call reports"
 FILES_KEPT = 20
 
 _READERS = ("fdic_client.system", "fdic_client.call_reports", "fdic_client.tables")
+_locks: dict[Shelf, threading.Lock] = {}
 
 
 def load_system(
     path: Path | str, progress: Progress | None = None, name: str | None = None
 ) -> StoredSystem:
-    """A many-bank file or a folder of them, an FFIEC bulk zip or a folder of those."""
+    """A many-bank file or a folder of them, an FFIEC bulk zip or a folder of those.
+
+    The system's ``doubts`` say if its reports may not all be there.
+    """
     path = Path(path)
     if not path.exists():
         raise InputError(f"There is no file or folder at '{path}'; check the path.")
     if is_ffiec(path):
         return load_ffiec(path, progress)
     shelf, stamp, name = _shelf_of(path), _stamp_of(path), name or path.resolve().name
-    if not shelf.holds(WHOLE_FILE, stamp):
-        shelf.put(WHOLE_FILE, stamp, _read_table(path, name))
-        _drop_old_copies()
-    shelf.keep_only([WHOLE_FILE])
-    return shelf.system(name)
+    with _loading(shelf):
+        if not shelf.holds(WHOLE_FILE, stamp):
+            shelf.put(WHOLE_FILE, stamp, *_read(path, name))
+            _drop_old_copies()
+    return shelf.exactly({WHOLE_FILE: stamp}, name)
 
 
 def load_ffiec(path: Path, progress: Progress | None = None) -> StoredSystem:
@@ -54,32 +60,37 @@ def load_ffiec(path: Path, progress: Progress | None = None) -> StoredSystem:
     stamps = {report: _stamp_of(report.archive) for report in reports}
     missing = [report for report in reports if not shelf.holds(report.date, stamps[report])]
     for done, report in enumerate(missing, start=1):
-        shelf.put(report.date, stamps[report], standard_table(read_report(report)))
+        with _loading(shelf):
+            if not shelf.holds(report.date, stamps[report]):
+                shelf.put(report.date, stamps[report], standard_table(read_report(report)))
         if progress:
             progress(done / len(missing))
     if missing:
         _drop_old_copies()
-    shelf.keep_only(report.date for report in reports)
-    return shelf.system(FFIEC_SOURCE)
+    return shelf.exactly({report.date: stamps[report] for report in reports}, FFIEC_SOURCE)
 
 
 def load_simulated() -> StoredSystem:
     from fdic_client.examples.simulator import SOURCE, simulated_system
 
     shelf, stamp = Shelf(systems_folder() / "simulated"), code_version("fdic_client.examples")
-    if not shelf.holds(WHOLE_FILE, stamp):
-        shelf.put(WHOLE_FILE, stamp, simulated_system().panel)
+    with _loading(shelf):
+        if not shelf.holds(WHOLE_FILE, stamp):
+            shelf.put(WHOLE_FILE, stamp, simulated_system().panel)
     return shelf.system(SOURCE, simulated=True)
 
 
-def _read_table(path: Path, name: str) -> pd.DataFrame:
-    from fdic_client.reading import read_call_reports
+def _loading(shelf: Shelf) -> threading.Lock:
+    """Visitors who ask for one source at once wait for a single reading of it."""
+    return _locks.setdefault(shelf, threading.Lock())
 
+
+def _read(path: Path, name: str) -> Export:
     # An upload is stored under another name than the one that a refusal should give.
     is_renamed = path.is_file() and name != path.resolve().name
-    table = read_call_reports(DataFile(name, path.read_bytes()) if is_renamed else path)
-    require_balances(table, name)
-    return table
+    export = checked_export(DataFile(name, path.read_bytes()) if is_renamed else path)
+    require_balances(export.table, name)
+    return export
 
 
 def _shelf_of(path: Path) -> Shelf:
@@ -99,9 +110,7 @@ def _stamp_of(path: Path) -> str:
 
 
 def _drop_old_copies() -> None:
-    def last_written(folder: Path) -> float:
-        return max(path.stat().st_mtime for path in (folder, *folder.iterdir()))
-
-    with suppress(OSError):
-        for folder in sorted(systems_folder().glob("file-*"), key=last_written)[:-FILES_KEPT]:
-            shutil.rmtree(folder)
+    for shelves in (systems_folder(), spare_of(systems_folder())):
+        with suppress(OSError):
+            for folder in list(oldest_first(shelves.glob("file-*")))[:-FILES_KEPT]:
+                shutil.rmtree(folder)

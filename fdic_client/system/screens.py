@@ -23,14 +23,7 @@ BANKS_PER_BATCH = 600
 BATCHES_PER_QUERY = 8
 SCREENS_KEPT = 200
 
-_CODE = (
-    "estimation.bank",
-    "estimation.flow",
-    "estimation.screening",
-    "estimation.stress",
-    "fdic_client.call_reports",
-    "fdic_client.system",
-)
+_CODE = ("estimation", "fdic_client.call_reports", "fdic_client.system")
 
 
 def screen_quarter(system: StoredSystem, as_of: object = None) -> pd.Period:

@@ -8,19 +8,21 @@ moment and carry on later.
 
 import hashlib
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 
 import pandas as pd
 
+from estimation.doubts import Doubt
 from estimation.errors import SourceError
 from fdic_client import settings
 from fdic_client.call_reports.fields import KEYS, quarters_of, report_dates
 from fdic_client.categories import categories_among
-from fdic_client.store import write_atomically
+from fdic_client.store.disk import write_or_spare
+from fdic_client.store.spare import spare_of
 
 FORMAT_VERSION = 1
 WHOLE_FILE = "all"
@@ -40,14 +42,14 @@ def systems_folder() -> Path:
 
 @dataclass(frozen=True)
 class Shelf:
-    """The folder that holds one source's parts."""
+    """The folder that holds one source's parts. Those that it cannot take go to a spare one."""
 
     folder: Path
 
     def parts(self) -> dict[str, Path]:
         """The newest part in each slot."""
         found = []
-        for path in self.folder.glob("*-*.parquet"):
+        for path in self._named("*-*"):
             try:
                 found.append((path.stat().st_mtime_ns, path))
             except FileNotFoundError:
@@ -56,26 +58,42 @@ class Shelf:
 
     def holds(self, slot: object, stamp: str) -> bool:
         """Whether this version is stored and whole. One cut short is simply loaded again."""
-        return any(map(_is_whole, self.folder.glob(f"{slot}-{stamp}-*.parquet")))
+        return any(map(_is_whole, self._named(f"{slot}-{stamp}-*")))
 
-    def put(self, slot: object, stamp: str, table: pd.DataFrame) -> None:
-        """Store a standard table in place of whatever the slot held."""
+    def put(
+        self, slot: object, stamp: str, table: pd.DataFrame, doubts: Iterable[Doubt] = ()
+    ) -> None:
+        """Store a standard table, with any doubts about it, in place of what the slot held."""
         table = table.dropna(axis=1, how="all")
+        if texts := [doubt.text for doubt in doubts]:
+            table.attrs = {"doubts": texts}
         content = table.to_parquet(index=False, row_group_size=_ROWS_PER_GROUP)
         path = self.folder / f"{slot}-{stamp}-{_hash(content)}.parquet"
-        replaced = set(self.folder.glob(f"{slot}-*.parquet")) - {path}
-        write_atomically(path, content)
-        for earlier in replaced:
-            earlier.unlink(missing_ok=True)
+        earlier = set(self._named(f"{slot}-*"))
+        _discard(earlier - {write_or_spare(path, content)})
 
     def keep_only(self, slots: Iterable[object]) -> None:
         wanted = set(map(str, slots))
-        for slot, path in self.parts().items():
-            if slot not in wanted:
-                path.unlink(missing_ok=True)
+        _discard(path for slot, path in self.parts().items() if slot not in wanted)
 
     def system(self, source: str, simulated: bool = False) -> "StoredSystem":
-        return _opened(self.folder, tuple(sorted(self.parts().values())), source, simulated)
+        return _opened(self.folder, tuple(_by_name(self.parts().values())), source, simulated)
+
+    def exactly(self, stamps: Mapping[object, str], source: str) -> "StoredSystem":
+        """The system of these slots at these stamps, whatever else a read-only store holds."""
+        self.keep_only(stamps)
+        held = {tuple(part.name.split("-")[:2]): part for part in self._named("*-*")}
+        wanted = [(str(slot), stamp) for slot, stamp in stamps.items()]
+        if not set(wanted) <= set(held):
+            raise SourceError(f"The store was cleared while {source} was loading; try again.")
+        return _opened(self.folder, tuple(_by_name(map(held.__getitem__, wanted))), source, False)
+
+    def _named(self, pattern: str) -> list[Path]:
+        found: list[Path] = []
+        for folder in (self.folder, spare_of(self.folder)):
+            with suppress(OSError):
+                found += folder.glob(f"{pattern}.parquet")
+        return found
 
 
 @dataclass(frozen=True)
@@ -90,6 +108,14 @@ class StoredSystem:
     @cached_property
     def fields(self) -> tuple[str, ...]:
         return tuple(self._query("SELECT * FROM {reports} LIMIT 0").columns)
+
+    @cached_property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """What reading the source could not confirm, such as that a saved reply is whole."""
+        wholes = (part for part in self.parts if part.name.startswith(WHOLE_FILE))
+        with self._reading():
+            notes = [pd.read_parquet(part, columns=["CERT"]).attrs for part in wholes]
+        return tuple(Doubt(text) for note in notes for text in note.get("doubts", ()))
 
     @cached_property
     def categories(self) -> tuple[str, ...]:
@@ -147,12 +173,19 @@ class StoredSystem:
 
         reports = "read_parquet($parts, union_by_name = true, hive_partitioning = false)"
         values["parts"] = [str(part) for part in self.parts]
+        with (
+            self._reading(duckdb.Error),
+            duckdb.connect(config={"autoinstall_known_extensions": False}) as connection,
+        ):
+            connection.execute("SET enable_progress_bar = false")
+            result = connection.sql(sql.format(reports=reports), params=values)
+            return result.to_arrow_table().to_pandas()
+
+    @contextmanager
+    def _reading(self, damage: type[Exception] = ValueError) -> Iterator[None]:
         try:
-            with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
-                connection.execute("SET enable_progress_bar = false")
-                result = connection.sql(sql.format(reports=reports), params=values)
-                return result.to_arrow_table().to_pandas()
-        except (duckdb.Error, OSError):
+            yield
+        except (damage, OSError):
             for part in self.parts:
                 _discard_if_damaged(part)
             raise SourceError(
@@ -163,6 +196,16 @@ class StoredSystem:
 
 # A part's name changes with its content, so what a system has worked out stays true.
 _opened = lru_cache(maxsize=16)(StoredSystem)
+
+
+def _by_name(parts: Iterable[Path]) -> list[Path]:
+    return sorted(parts, key=lambda part: part.name)
+
+
+def _discard(parts: Iterable[Path]) -> None:
+    for part in parts:
+        with suppress(OSError):
+            part.unlink()
 
 
 def _hash(content: bytes) -> str:

@@ -6,12 +6,15 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.analysis import Analysis
+from dashboard.analysis.bank import BankSettings
+from dashboard.analysis.book import BookSettings
 from dashboard.analysis.link import to_link
+from dashboard.analysis.stress import StressSettings
 from dashboard.banks import assumptions_of
 from dashboard.blocks import Block, Caution, Chart, Heading, Subject, Table, Text, Working
 from dashboard.cache import cached
 from dashboard.formats import two_places
-from dashboard.inputs import catalog, input_data
+from dashboard.inputs import catalog, input_result
 from dashboard.progress import report_progress
 from dashboard.results import book_id
 from dashboard.views.stress.running import run_stress
@@ -48,7 +51,7 @@ def of_group(analysis: Analysis, group: Review) -> Iterator[Block]:
     """The banks behind a total, from its own source or else from the watch list's."""
     yield Working("Stressing every bank")
     try:
-        banks = input_data(analysis, _role(analysis), lambda: _load(analysis, group))
+        banks = input_result(analysis, _role(analysis), lambda: _load(analysis, group))
     except RollwatchError as error:
         yield Text(f"The banks cannot be stressed one by one. {error}")
         return
@@ -84,7 +87,10 @@ def summary(banks: pd.DataFrame) -> str:
 
 def _role(analysis: Analysis) -> str:
     """A result, unlike data, depends on every setting behind it."""
-    return f"stressed banks {to_link(analysis.changed(pin=None), 'stress')}"
+    groups = (BankSettings, BookSettings, StressSettings)
+    behind = {name for group in groups for name in group.model_fields} - {"pin"}
+    behind |= {"system", "macro", "own_macro", "fred_series", "pandemic"}
+    return f"stress results {analysis.model_dump_json(include=behind, exclude_defaults=True)}"
 
 
 def _load(analysis: Analysis, group: Review) -> pd.DataFrame:

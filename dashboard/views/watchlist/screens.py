@@ -6,14 +6,17 @@ import pandas as pd
 
 from dashboard.analysis import Analysis
 from dashboard.blocks import Subject
-from dashboard.inputs import catalog, input_data
+from dashboard.inputs import catalog, input_result
 from dashboard.progress import report_progress
+from estimation.doubts import Doubt
 from estimation.screening.score import CAPITAL_BASIS
 from estimation.screening.track_record import top_count
 from fdic_client.categories import category_label
 from fdic_client.system.offered import SIMULATED, offered_systems, open_system
 from fdic_client.system.screens import stored_screen
 from fdic_client.system.store import StoredSystem
+
+_ABOUT = ("system", "source", "category")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Screen:
     system: str
     source: str
     category: str
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def quarter(self) -> pd.Period:
@@ -50,7 +54,7 @@ class Screen:
     @property
     def subject(self) -> Subject:
         parts = (self.source, category_label(self.category), f"as of {self.quarter}")
-        return Subject(" · ".join(parts), self.source, self.system == SIMULATED)
+        return Subject(" · ".join(parts), self.source, self.system == SIMULATED, self.doubts)
 
 
 def system_id(analysis: Analysis) -> str:
@@ -67,15 +71,20 @@ def system_of(analysis: Analysis) -> StoredSystem:
 def screen_of(analysis: Analysis) -> Screen:
     """The screen for the analyst's loan type or, where the banks do not report it, their first."""
 
-    def load() -> pd.DataFrame:
+    def load(analysis: Analysis = analysis) -> pd.DataFrame:
         system = system_of(analysis)
         is_held = analysis.category in system.categories
         category = analysis.category if is_held else next(iter(system.categories), "total")
         banks = stored_screen(system, analysis.as_of, category, report_progress)
         # What a pin must keep beside the figures, to show them when the source is gone.
         banks.attrs = {"system": system_id(analysis), "source": system.source, "category": category}
+        banks.attrs["doubts"] = [doubt.text for doubt in system.doubts]
         return banks
 
+    def repeat(pinned: pd.DataFrame) -> pd.DataFrame:
+        return load(analysis.changed(system=pinned.attrs["system"], as_of=pinned["period"].iloc[0]))
+
     role = f"screen {analysis.system or 'default'} {analysis.as_of or 'latest'} {analysis.category}"
-    banks = input_data(analysis, role, load)
-    return Screen(banks, *(str(banks.attrs.get(key)) for key in ("system", "source", "category")))
+    banks = input_result(analysis, role, load, repeat)
+    system, source, category = (str(banks.attrs.get(key)) for key in _ABOUT)
+    return Screen(banks, system, source, category, tuple(map(Doubt, banks.attrs.get("doubts", ()))))
