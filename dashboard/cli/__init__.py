@@ -18,6 +18,7 @@ _COMMANDS = (
     "report",
     "preview",
     "template",
+    "store",
     "check-api",
 )
 
