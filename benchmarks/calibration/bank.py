@@ -36,7 +36,7 @@ SHARED = {{
 }}
 # fmt: on
 '''
-_QUANTILES = np.array([0.05, 0.25, 0.75, 0.95])[:, None]
+_QUANTILES = np.array([0.05, 0.95])[:, None]
 
 
 def fitted_module() -> str:
@@ -61,7 +61,7 @@ def completed(constants: Parameters, cases: bank_losses.Cases) -> Parameters:
 
 
 def fit_spread(actual: Array, projected: Array, millions: Array) -> Array:
-    """By the pinball loss at four quantiles, with each case scaled by its projection."""
+    """By the pinball loss at the ends of the 90% range, with each case scaled by its projection."""
     known = np.isfinite(actual + projected)
     actual, projected, millions = actual[known], projected[known], millions[known]
 

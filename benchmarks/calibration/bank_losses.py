@@ -38,7 +38,7 @@ _FREE: dict[str, tuple[object, float, float]] = {
     "lasting_consumer": (0.8, 0, 0.9),
     "persistence": (0.8, 0.3, 0.97),
     "multiplying": (0.7, 0, 1),
-    "lgd_response": (1.0, 0, 3),
+    "lgd_response": (1.0, 0, 2),
     "slowing": (0.3, 0, 2),
     "lgd_scale": (1.0, 0.3, 2),
     "lgd_prior": ([0.015, 0.003], 0.001, 1),

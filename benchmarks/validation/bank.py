@@ -119,6 +119,7 @@ def _loss_rows(by_year: dict[int, pd.DataFrame]) -> Iterator[list[object]]:
             f"{len(found):,}",
             *means,
             *against_no_change(found),
+            against_no_change(found[found["actual"].abs() < 0.5])[0],
             f"{held:.0%}",
             *ranks,
         ]
@@ -171,6 +172,7 @@ def report() -> str:
                 "Model",
                 "Actual",
                 *ratios,
+                "RMSE ratio, without losses over 50%",
                 "Within the 90% range",
                 "Rank correlation: lifetime loss",
                 "Allowance",

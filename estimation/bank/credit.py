@@ -23,9 +23,9 @@ from estimation.result import Array
 # industry's.
 HALF_INDUSTRY = 5_000
 # No book loses a larger share of its performing loans to default in a quarter.
-HIGHEST_DEFAULT_RATE = 0.2
+HIGHEST_DEFAULT_RATE = 0.15
 # An unguaranteed LGD is at least this multiple of the usual one, and stays within these bounds.
-LOWEST_LGD_MULTIPLE, LOWEST_LGD, HIGHEST_LGD = 0.4, 0.05, 0.95
+LOWEST_LGD_MULTIPLE, LOWEST_LGD, HIGHEST_LGD = 0.4, 0.05, 0.9
 
 # A consumer lender chooses its borrowers' risk, whereas other books' trouble comes and goes.
 _IS_LASTING = np.isin(list(LOAN_TYPES), (*CONSUMER_TYPES, UNDIVIDED))
@@ -129,15 +129,16 @@ class Credit:
         noncurrent, at_risk = record.nonaccrual + record.late, self.at_risk
         rebooked = 1 - record.performing - noncurrent
         stocks, losses, exponent = [], [], self.exponent
-        # Consumer loans are charged off at a set age. Others wait for a buyer or a court.
+        # Consumer loans are charged off at a set age. Others wait for a buyer or a court, so
+        # they stay on the book longer in a recession, though they are written down no later.
         slowing = constants.slowing * constants.via_nonaccrual * exponent
         for default_rate, lgd, now in zip(default_rates, lgds, strain, strict=True):
             leaving = constants.exit * np.exp(-slowing * np.maximum(now, 0))
             defaults = default_rate * (1 - rebooked - noncurrent)
             first_loss = constants.at_once * lgd * defaults
-            losses.append(first_loss + leaving * at_risk * self.remaining_lgd(lgd))
+            losses.append(first_loss + constants.exit * at_risk * self.remaining_lgd(lgd))
             noncurrent = (1 - leaving) * noncurrent + defaults - first_loss
-            at_risk = (1 - leaving) * at_risk + defaults - first_loss
+            at_risk = (1 - constants.exit) * at_risk + defaults - first_loss
             stocks.append(noncurrent + rebooked)
         return Projection(default_rates, lgds, np.array(stocks), np.array(losses))
 

@@ -11,6 +11,7 @@ from estimation.result import Array
 # one crisis, which the model has seen.
 LEAST_SPREAD = 0.3
 MOST_SPREAD = 1.2
+HIGHEST_OUTCOME = 0.9
 # The share of a book's own noise that lasts, and so blurs its expected loss too. Assumed.
 LASTING_SHARE = 0.35
 _SMALL_RATE = 0.002
@@ -33,11 +34,14 @@ class Spread(NamedTuple):
         return cls(mean, noise, shift * noise**2)
 
     def at(self, score: ArrayLike) -> Array:
-        """The outcome at a standard normal ``score``. It approaches the whole book, never reaching
-        it, and may be a little below zero, as when recoveries exceed charge-offs."""
+        """The outcome at a standard normal ``score``. It approaches ``HIGHEST_OUTCOME`` at most,
+        and may be a little below zero, as when recoveries exceed charge-offs."""
         sd = np.hypot(LEAST_SPREAD, self.noise)
         outcome = (self.mean + self.shift) * np.exp(sd * np.asarray(score) - sd**2 / 2) - self.shift
-        excess, room = np.maximum(outcome - self.mean, 0), np.maximum(1 - self.mean, 1e-9)
+        excess, room = (
+            np.maximum(outcome - self.mean, 0),
+            np.maximum(HIGHEST_OUTCOME - self.mean, 1e-9),
+        )
         return outcome - excess + excess / (1 + excess / room)
 
     def of_the_mean(self, score: float) -> Array:

@@ -58,8 +58,10 @@ class StressTest:
 
     @cached_property
     def review(self) -> Review | None:
-        """The whole bank under the scenario, if this book is all its loans and borrows."""
-        if isinstance(self.model, StressModel) or self.model.book.category != "total":
+        """The whole bank under the scenario, if this book is all its loans, borrows from other
+        banks, and keeps its projected recoveries."""
+        is_whole = self.model.book.category == "total" and self.recovery_rate is None
+        if isinstance(self.model, StressModel) or not is_whole:
             return None
         return self.model.review(self.baseline, self.stressed)
 
@@ -83,7 +85,11 @@ class StressTest:
             return "This book reports no charge-offs, so its loss cannot be estimated."
         if self.model.book.charge_offs is None:
             return "This book reports no charge-offs, so its LGD is that of US banks."
-        if self.recovery_rate is None and self.model.recoveries is None:
+        book = self.model.book
+        is_net = any(
+            n.kind == "net_for_gross" and book.periods[-1] in n.periods for n in book.notes
+        )
+        if self.recovery_rate is None and self.model.recoveries is None and not is_net:
             return (
                 "This book's reports give no recovery rate, so nothing is deducted from its "
                 "charge-offs; set a rate if they are gross."

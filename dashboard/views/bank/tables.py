@@ -68,6 +68,8 @@ def by_loan_type(
             frame[heading] = figures[name] / (show.divisor if isinstance(show, Money) else 1)
             shown[heading] = formats.money if isinstance(show, Money) else show
     table = pd.DataFrame(frame).rename_axis("Loan type")
+    if len(types) > 1 and not review.reports_arrears_by_type:
+        caption += " This source has arrears in total only, so the split by type is the model's."
     links = links[-len(table) :]
     return Table(title, table, shown, caption=caption, links=links, ends_in_total=len(table) > 1)
 

@@ -108,6 +108,8 @@ def capital_sentence(review: Review, scenario: str) -> str:
         bank[name] for name in ("capital_category", "stressed_category", "bad_case_category")
     )
     outcome = f"stay {lowest.lower()}" if lowest == today else f"become {lowest.lower()}"
+    if CATEGORIES[0] != today != lowest:
+        outcome = f"go from {today.lower()} to {lowest.lower()}"
     if lowest == today != CATEGORIES[0]:
         outcome = f"remain {lowest.lower()}, as it is now"
     now, low = (two_places(bank[name]) for name in ("leverage_ratio", "lowest_leverage_ratio"))

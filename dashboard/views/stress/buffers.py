@@ -59,9 +59,14 @@ def buffers_table(test: StressTest) -> Table:
         names["severity"]: lambda s: f"over {MAX_SEVERITY:g}" if pd.isna(s) else formats.ratio(s),
     }
     caption = "Earnings, taxes and new provisions are left out."
+    if test.review is None:
+        caption += (
+            " The capital path counts them: it is shown for total loans, with the recovery rate "
+            "and the response to the economy left as they were."
+        )
     if book.category != "total":
         caption += " Allowance and capital stand behind all loans, not this type alone."
-        caption += " For the capital path, choose total loans."
+
     table = test.buffers.rename(index=BUFFER_LABELS, columns=names).rename_axis("Buffer")
     return Table(f"Buffers at {book.periods[-1]}", table, shown, caption=caption)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard import formats
-from dashboard.blocks import Block, Chart, Details, Metric, Metrics, Row, Table
+from dashboard.blocks import Block, Chart, Details, Metric, Metrics, Table
 from dashboard.charts import ACCENT, ALERT, NEUTRAL, Bars, Level, Line, Panel, Plot
 from dashboard.formats import two_places
 from dashboard.views.bank.tables import Money
@@ -27,7 +27,8 @@ _LINES = {
 
 def blocks(review: Review) -> Iterator[Block]:
     yield headline(review)
-    yield Row([_ratios_chart(review), _waterfall(review)])
+    yield _ratios_chart(review)
+    yield _waterfall(review)
     yield Details(
         "The capital path and its assumptions",
         [path_table(review), path_table(review, baseline=True), assumptions_table(review)],
@@ -152,7 +153,7 @@ def _ratios_chart(review: Review) -> Chart:
             panels.append(Panel(marks, title=rules.RATIO_LABELS[name]))
     return Chart(
         "Capital ratios, scenario beside baseline",
-        Plot(panels, columns=len(panels), panel_height=270),
+        Plot(panels, columns=len(panels), panel_height=250),
         alt=f"The leverage ratio's lowest point is {two_places(stressed['leverage_ratio'].min())}.",
         caption="The band is the 90% range of losses. Below the lower dotted line a bank is "
         "undercapitalised.",
@@ -181,7 +182,7 @@ def _waterfall(review: Review) -> Chart:
     )
     return Chart(
         f"Where tier 1 capital went, {money.unit}",
-        Plot([Panel([bars], y_axis="number")], panel_height=290),
+        Plot([Panel([bars], y_axis="number")], panel_height=250),
         alt=f"Tier 1 goes from {formats.money(heights[0])} to {formats.money(heights[-1])}.",
         caption="Up to the lowest point."
         if review.figures["lowest_quarter"]

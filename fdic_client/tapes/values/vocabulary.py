@@ -6,31 +6,12 @@ from dataclasses import dataclass
 
 from estimation import vocabulary
 from estimation.states import (
-    CHARGED_OFF,
     CURRENT,
     PAST_DUE_30_89,
     PAST_DUE_90,
-    REPAID,
     split_camel_case,
 )
-from estimation.tape.states import EXITS, LIVE_STATES, OTHER_EXIT, REPURCHASED, SOLD
-
-# Zero-balance codes of Fannie Mae and Freddie Mac. 2 is a third-party sale at foreclosure, 3 a
-# short sale or charge-off, 9 a sale of foreclosed property, and 15 a sale of a defaulted note.
-AGENCY_EXITS = {
-    1: REPAID,
-    2: CHARGED_OFF,
-    3: CHARGED_OFF,
-    6: REPURCHASED,
-    9: CHARGED_OFF,
-    15: CHARGED_OFF,
-    16: SOLD,
-    96: REPURCHASED,
-    97: CHARGED_OFF,
-    98: CHARGED_OFF,
-}
-# Schedule AL of the SEC's Form ABS-EE. 5 is a servicing transfer; 99 means "unavailable".
-ABS_EE_EXITS = {1: REPAID, 2: SOLD, 3: REPURCHASED, 4: CHARGED_OFF, 5: OTHER_EXIT, 99: None}
+from estimation.tape.states import EXITS, LIVE_STATES
 
 BUCKET_DAYS = 30
 
