@@ -90,10 +90,10 @@ def fit_earnings(constants: Parameters) -> Array:
         rows.append(sums[banks.loans.sum(axis=-1) > 0.2 * assets[:, 0]])
     cases = np.concatenate(rows)
     terms, earned = np.split(cases[np.isfinite(cases).all(axis=1)], [-1], axis=1)
-    bounds = ([0, 0, -1, -1, -1], [1, 1, 0, 0, 0])
+    bounds = ([0, 0, 0, -1, -1, -1], [1, 1, 1, 0, 0, 0])
     return least_squares(
         lambda slopes: terms @ slopes - earned[:, 0],
-        [0.8, 0.0005, -0.05, -0.02, -0.02],
+        [0.8, 0.0005, 0.2, -0.05, -0.02, -0.02],
         bounds=bounds,
         loss="huber",
         f_scale=0.01,

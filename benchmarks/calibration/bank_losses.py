@@ -38,6 +38,7 @@ _FREE: dict[str, tuple[object, float, float]] = {
     "lasting_consumer": (0.8, 0, 0.9),
     "persistence": (0.8, 0.3, 0.97),
     "multiplying": (0.7, 0, 1),
+    "unforeseen": (0.2, 0, 1),
     "lgd_response": (1.0, 0, 2),
     "slowing": (0.3, 0, 2),
     "lgd_scale": (1.0, 0.3, 2),
@@ -206,7 +207,13 @@ def long_run_strain(constants: Parameters) -> Array:
     filings = RecentAccounts.of(whole_banks.industry(), pd.Period("2025Q4"))
     small = Credit.of(CreditRecord.of(filings, 0, constants), constants)
     default_rate, lgd = constants.usual_default[None], constants.usual_lgd[None]
-    credit = Credit(small.record, constants, small.credibility, *[default_rate] * 2, *[lgd] * 2)
+    credit = replace(
+        small,
+        default_rate=default_rate,
+        long_run_default_rate=default_rate,
+        lgd=lgd,
+        long_run_lgd=lgd,
+    )
     response, _ = whole_banks.what_followed(pd.Period("1990Q4"))
     followed = whole_banks.macro_history().loc["1991Q1":, response.economy.variables]
     since = pandemic.bridged(pd.concat([response.economy.history, followed])).loc["1991Q1":]

@@ -173,10 +173,12 @@ class Stressed:
 
     def earnings_terms(self, multiple: Array | float = 1.0) -> Array:
         banks = self.assessment
-        opening = banks.summed(banks.loans * (1 - banks.credit.record.performing))
-        added = self.path(self.projection.noncurrent) - opening
+        # Guaranteed and well-secured arrears go on earning interest.
+        risen = self.projection.noncurrent - (1 - banks.credit.record.performing)
+        added = self.path(risen * banks.credit.exposed)
         economy = self.strain[..., -1].reshape(len(added), -1)
-        return earnings_terms(banks.position, np.maximum(added, 0) * multiple, economy)
+        usual = banks.summed(banks.loans * banks.credit.priced_loss)
+        return earnings_terms(banks.position, usual, np.maximum(added, 0) * multiple, economy)
 
     def capital(self, score: float | None = None) -> CapitalPath:
         """The path of expected losses, or of the outcome at a standard normal ``score``."""

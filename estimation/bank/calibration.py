@@ -71,6 +71,7 @@ SHARED = {
     "lasting_consumer": 0.851,
     "persistence": 0.846,
     "multiplying": 0.677,
+    "unforeseen": 0.2,
     "lgd_response": 2,
     "slowing": 2,
     "lgd_scale": 1.06,
@@ -79,6 +80,6 @@ SHARED = {
     "late_loss": 0.115,
     "loss_spread": (-0.43, -0.0526, -0.000213, 0.00451),
     "default_spread": (-0.0674, -0.109, -7.12e-06, 0.001),
-    "earnings": (0.789, 0.000841, -0.00218, -0.0643, -0.0169),
+    "earnings": (0.789, 0.000841, 0.3, -0.00218, -0.0643, -0.0169),
 }
 # fmt: on

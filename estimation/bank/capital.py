@@ -107,16 +107,20 @@ class Position(NamedTuple):
         return named
 
 
-def earnings_terms(position: Position, added_noncurrent: Array, strain: Array) -> Array:
+def earnings_terms(
+    position: Position, usual_loss: Array, added_noncurrent: Array, strain: Array
+) -> Array:
     """(quarter, ..., term): what a quarter's pre-provision earnings are linear in.
 
-    Today's earnings fade towards what is usual for the bank's assets. They fall with the economy,
-    with the loans that stop paying interest, and with the cost of foreclosed property.
+    Today's earnings fade towards what is usual for the bank's assets and for the ``usual_loss`` on
+    its consumer loans, which it prices in. They fall with the economy, with the loans that stop
+    paying interest, and with the cost of foreclosed property.
     """
     earnings = position.earnings
     terms = (
         earnings,
         position.assets,
+        usual_loss,
         np.maximum(earnings, 0) * np.maximum(strain, 0),
         added_noncurrent,
         position.foreclosed_property,
@@ -142,13 +146,13 @@ class CapitalPath:
     ) -> CapitalPath:
         """``losses`` run far enough past the nine quarters for the last one's allowance.
 
-        The allowance is never released. A loss brings no tax credit. Earnings never rise above
-        today's, and a bank that reports none is taken to earn nothing.
+        The allowance never falls below today's, nor do earnings rise above today's. A loss brings
+        no tax credit, and a bank that reports none is taken to earn nothing.
         """
         opening = np.nan_to_num(position.allowance)
         so_far, cover = losses.cumsum(axis=0), assumptions.cover_quarters
         needed = so_far[cover : cover + TEST_QUARTERS] - so_far[:TEST_QUARTERS]
-        allowance = np.maximum.accumulate(np.maximum(needed, opening), axis=0)
+        allowance = np.maximum(needed, opening)
         built = np.diff(allowance - opening, axis=0, prepend=0)
         provisions = losses[:TEST_QUARTERS] + built
         earned = np.nan_to_num(np.minimum(earnings[:TEST_QUARTERS], position.earnings))
@@ -158,10 +162,14 @@ class CapitalPath:
         profit = np.diff(best, axis=0, prepend=0)
         tax = position.tax_rate * profit
         dividends = position.payout * (profit - tax)
-        # Banks are slow to cut dividends, unless they are no longer well capitalised.
-        planned = position.payout * position.profit * (position.headroom() > 0)
-        slow = slice(assumptions.dividend_quarters)
-        dividends[slow] = np.maximum(dividends[slow], planned)
+        # Banks are slow to cut dividends, but pay none that would cost them their top category.
+        kept = np.zeros_like(tax[0])
+        for quarter in range(min(assumptions.dividend_quarters, TEST_QUARTERS)):
+            kept += earned[quarter] - provisions[quarter] - tax[quarter]
+            spare = np.nan_to_num(position.headroom(kept)).clip(min=0)
+            planned = np.minimum(position.payout * position.profit, spare * (1 - 1e-9))
+            dividends[quarter] = np.maximum(dividends[quarter], planned)
+            kept -= dividends[quarter]
         return cls(position, earned, losses[:TEST_QUARTERS], provisions, allowance, tax, dividends)
 
     @cached_property

@@ -24,6 +24,8 @@ from estimation.result import Array
 HALF_INDUSTRY = 5_000
 # No book loses a larger share of its performing loans to default in a quarter.
 HIGHEST_DEFAULT_RATE = 0.15
+# No book loses more of its opening loans over a whole path: nobody would go on lending into it.
+HIGHEST_LOSS = 0.8
 # An unguaranteed LGD is at least this multiple of the usual one, and stays within these bounds.
 LOWEST_LGD_MULTIPLE, LOWEST_LGD, HIGHEST_LGD = 0.4, 0.05, 0.9
 
@@ -47,6 +49,8 @@ class Credit:
     record: CreditRecord
     constants: Parameters
     credibility: Array
+    # The share of its defaults that can cause the usual loss: not guaranteed, nor well secured.
+    exposed: Array
     default_rate: Array
     long_run_default_rate: Array
     lgd: Array
@@ -73,19 +77,24 @@ class Credit:
             + by_size(constants.on_recent) * recent
             + by_size(constants.on_past_due) * constants.roll * record.past_due
         )
+        today = np.maximum(today, (1 - record.proven) * usual)
         lasting = np.where(_IS_LASTING, constants.lasting_consumer, constants.lasting)
         long_run = usual + lasting * (np.minimum(always, earlier) - usual)
 
         usual_lgd = expit(logit(constants.usual_lgd) + np.log(constants.lgd_scale))
         prior = by_size(constants.lgd_prior)
-        unguaranteed = usual_lgd * (1 - record.guaranteed_share)
+        unsecured = _loss_weight(record.nonaccrual_share, constants) / _loss_weight(
+            constants.usual_nonaccrual_share, constants
+        )
+        exposed = np.minimum(1 - record.guaranteed_share, unsecured)
+        expected = usual_lgd * exposed
         _, lgd, lgd_always = np.clip(
-            (prior * unguaranteed + record.lost) / (prior + record.resolved),
-            np.maximum(LOWEST_LGD_MULTIPLE * usual_lgd, LOWEST_LGD) * (1 - record.guaranteed_share),
+            (prior * expected + record.lost) / (prior + record.resolved),
+            np.maximum(LOWEST_LGD_MULTIPLE * usual_lgd, LOWEST_LGD) * exposed,
             HIGHEST_LGD,
         )
-        long_run_lgd = unguaranteed + lasting * (np.minimum(lgd, lgd_always) - unguaranteed)
-        return cls(record, constants, credibility, today, long_run, lgd, long_run_lgd)
+        long_run_lgd = expected + lasting * (np.minimum(lgd, lgd_always) - expected)
+        return cls(record, constants, credibility, exposed, today, long_run, lgd, long_run_lgd)
 
     @property
     def exponent(self) -> Array:
@@ -96,6 +105,11 @@ class Credit:
             self.record.size,
         )
         return small + (large - small) * size / (size + HALF_INDUSTRY)
+
+    @property
+    def priced_loss(self) -> Array:
+        """A quarter's usual loss on consumer loans, which their interest rates pay for."""
+        return _IS_LASTING * self.long_run_default_rate * self.long_run_lgd
 
     def rates(self, strain: Array, today: Array | float = 0.0) -> tuple[Array, Array]:
         """Default rates and LGDs (quarter, bank, loan type).
@@ -114,6 +128,10 @@ class Credit:
         defaults, lgds = [], []
         for now in (exponent * quarter for quarter in strain):
             carried = default_rate * np.exp(constants.multiplying * (now - before))
+            # A turn for the worse also reaches loans that have given no sign of trouble.
+            carried = carried + constants.unforeseen * self.long_run_default_rate * np.maximum(
+                np.exp(now) - np.exp(before), 0
+            )
             default_rate = keep * carried + (1 - keep) * self.long_run_default_rate * np.exp(now)
             odds = keep * odds + (1 - keep) * (long_run_odds + constants.lgd_response * now)
             defaults.append(default_rate)
@@ -140,20 +158,24 @@ class Credit:
             noncurrent = (1 - leaving) * noncurrent + defaults - first_loss
             at_risk = (1 - constants.exit) * at_risk + defaults - first_loss
             stocks.append(noncurrent + rebooked)
-        return Projection(default_rates, lgds, np.array(stocks), np.array(losses))
+        so_far = np.minimum(np.cumsum(losses, axis=0), HIGHEST_LOSS)
+        return Projection(default_rates, lgds, np.array(stocks), np.diff(so_far, axis=0, prepend=0))
 
     @property
     def at_risk(self) -> Array:
         """Today's noncurrent loans that can still cause a loss. The LGD already allows for the
-        usual share under guarantee, so that share is put back."""
-        record, constants = self.record, self.constants
-        # Consumer loans are charged off while still accruing. Others accrue only if well secured.
-        weight = 1 - constants.via_nonaccrual * (1 - constants.late_loss)
+        usual share that cannot, so that share is put back."""
+        record = self.record
         unguaranteed = 1 - ratio(record.guaranteed, record.nonaccrual + record.late)
-        exposed = (record.nonaccrual + weight * record.late) * unguaranteed
-        return exposed / (1 - record.guaranteed_share)
+        weighted = record.nonaccrual + _loss_weight(0.0, self.constants) * record.late
+        return weighted * unguaranteed / self.exposed
 
     def remaining_lgd(self, lgd: Array) -> Array:
         """The loss still to come on a noncurrent dollar, after its first write-down."""
         at_once = self.constants.at_once
         return lgd * (1 - at_once) / (1 - at_once * lgd)
+
+
+def _loss_weight(nonaccrual_share: Array | float, constants: Parameters) -> Array:
+    """Consumer loans are charged off while still accruing. Others accrue only if well secured."""
+    return np.where(_IS_LASTING, 1, 1 - (1 - constants.late_loss) * (1 - nonaccrual_share))

@@ -42,6 +42,7 @@ class Parameters:
     lasting_consumer: Annotated[Array, "The same, for consumer loans and those of unstated type"]
     persistence: Annotated[Array, "Share of the gap to the long-run level left after a quarter"]
     multiplying: Annotated[Array, "Exponent with which added strain multiplies today's rate"]
+    unforeseen: Annotated[Array, "Share of a rise in the long-run level that is felt at once"]
     lgd_response: Annotated[Array, "Response of the odds of loss, over that of defaults"]
     slowing: Annotated[Array, "Fall in the pace at which noncurrent loans leave, over that rise"]
     lgd_scale: Annotated[Array, "Multiple of the usual LGD's odds"]
@@ -51,7 +52,9 @@ class Parameters:
     loss_spread: Annotated[Array, "Spread of losses: level, on size, on rate, and shift"]
     default_spread: Annotated[Array, "The same for defaults"]
     earnings: Annotated[
-        Array, "Earnings, on: today's; assets; today's times strain; added noncurrent; foreclosed"
+        Array,
+        "Earnings, on: today's; assets; usual loss; today's times strain; added noncurrent; "
+        "foreclosed",
     ]
 
     @classmethod

@@ -21,6 +21,8 @@ from estimation.result import Array
 HALF_LIVES = np.array([1.5, 6.0, 1000.0])
 # A share of defaults counts as the book's own once they amount to this share of its loans.
 LEAST_DEFAULTS = 0.01
+# New loans take about this long to go bad, so a shorter clean record proves little.
+PROVING_QUARTERS = 12
 
 
 class CreditRecord(NamedTuple):
@@ -30,6 +32,8 @@ class CreditRecord(NamedTuple):
     loans: Array
     # The loans, in $ million, that stand behind the type's figures: more, if they were allotted.
     size: Array
+    # The share of the last ``PROVING_QUARTERS`` in which the bank held and reported the type.
+    proven: Array
     performing: Array
     past_due: Array
     nonaccrual: Array
@@ -91,6 +95,7 @@ class CreditRecord(NamedTuple):
         return cls(
             loans=today,
             size=millions * np.where(pooled, (today * pooled).sum(axis=-1, keepdims=True), today),
+            proven=(seen & (loans > 0))[:, -PROVING_QUARTERS:].mean(axis=1),
             performing=share(performing),
             past_due=ratio(remembered(past_due)[0], exposure[0]),
             nonaccrual=share(nonaccrual),
@@ -106,7 +111,9 @@ class CreditRecord(NamedTuple):
                 reported[1] + skipping[1] + least,
                 constants.usual_nonaccrual_share,
             ),
-            guaranteed_share=ratio(remembered(guaranteed)[1], remembered(noncurrent)[1] + least),
+            guaranteed_share=ratio(
+                remembered(guaranteed)[1], remembered(nonaccrual + late)[1] + least
+            ),
             resolved=ratio(remembered(resolved, seen & np.isfinite(lost)), typical),
             lost=ratio(remembered(lost, seen & np.isfinite(lost)), typical),
         )

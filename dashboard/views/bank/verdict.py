@@ -1,16 +1,18 @@
 """The review in three sentences, which the page, the stress test and the command share."""
 
+import numpy as np
 import pandas as pd
 
 from dashboard import formats
 from dashboard.formats import rate, two_places, whole_percent
 from estimation.bank import Review
-from estimation.bank.loan_types import LOAN_TYPES, UNDIVIDED
+from estimation.bank.loan_types import CONSUMER_TYPES, LOAN_TYPES, UNDIVIDED
 from estimation.bank.rules import CATEGORIES
 
 # A loan type is in trouble if its unguaranteed noncurrent loans pass both: this share of the type,
-# and this share of capital. It is worsening if they have risen by as much in a year.
+# and this share of capital. Consumer loans are priced for more arrears than others.
 TROUBLE_RATE, TROUBLE_OF_CAPITAL = 0.01, 0.02
+CONSUMER_TROUBLE_RATE = 0.02
 _COVER = {
     "short": "falls short of even the low end of",
     "thin": "is below, but within the range of,",
@@ -44,15 +46,14 @@ def worst_loan_type(review: Review) -> str | None:
     )
     exposed = types["noncurrent_rate"] - types["guaranteed_noncurrent_rate"].fillna(0)
     weight = exposed * types["share_of_capital"].fillna(10 * types["share_of_loans"])
-    troubled = weight[(exposed >= TROUBLE_RATE) & (weight >= TROUBLE_OF_CAPITAL)]
+    least = np.where(types.index.isin(CONSUMER_TYPES), CONSUMER_TROUBLE_RATE, TROUBLE_RATE)
+    troubled = weight[(exposed >= least) & (weight >= TROUBLE_OF_CAPITAL)]
     return troubled.idxmax() if len(troubled) else None
 
 
 def trouble_sentence(review: Review) -> str:
     bank, types = review.figures, review.loan_types
-    overall = f"{rate(bank['noncurrent_rate'])} of loans are noncurrent{_trend(bank)}"
-    if bank["guaranteed_noncurrent_rate"] > 0.1 * bank["noncurrent_rate"] > 0:
-        overall += f", of which {rate(bank['guaranteed_noncurrent_rate'])} under a US guarantee"
+    overall = _noncurrent(bank)
     if UNDIVIDED in types.index:
         return f"{overall}; the source does not say in which loan types."
     if not review.reports_arrears_by_type:
@@ -70,7 +71,7 @@ def trouble_sentence(review: Review) -> str:
     row = types.loc[worst]
     return (
         f"The most trouble is in {in_words(worst)} ({_size(row)}), where "
-        f"{rate(row['noncurrent_rate'])} of loans are noncurrent{_trend(row)}"
+        + _noncurrent(row)
         + f"; across the bank, {rate(bank['noncurrent_rate'])} are" * (len(types) > 1)
         + "."
     )
@@ -113,9 +114,7 @@ def capital_sentence(review: Review, scenario: str) -> str:
     if lowest == today != CATEGORIES[0]:
         outcome = f"remain {lowest.lower()}, as it is now"
     now, low = (two_places(bank[name]) for name in ("leverage_ratio", "lowest_leverage_ratio"))
-    path = (
-        f"falling from {now} to {low}" if bank["lowest_quarter"] else f"never below today's {now}"
-    )
+    path = f"falling from {now} to {low}" if low != now else f"never below today's {now}"
     if bank["lowest_leverage_ratio"] <= 0 < bank["leverage_ratio"]:
         path = f"of {now} wiped out"
     path = f", its leverage ratio {path}" * pd.notna(bank["leverage_ratio"])
@@ -127,6 +126,14 @@ def _size(row: pd.Series) -> str:
     if pd.isna(row["share_of_capital"]):
         return f"{whole_percent(row['share_of_loans'])} of loans"
     return f"{whole_percent(row['share_of_capital'])} of capital"
+
+
+def _noncurrent(figures: pd.Series | dict[str, float]) -> str:
+    whole, covered = figures["noncurrent_rate"], figures["guaranteed_noncurrent_rate"]
+    apart = ""
+    if covered > 0.1 * whole > 0:
+        apart = f" ({rate(whole - covered)} without those under a US guarantee)"
+    return f"{rate(whole)} of loans are noncurrent{apart}{_trend(figures)}"
 
 
 def _trend(figures: pd.Series | dict[str, float]) -> str:
