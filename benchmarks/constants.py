@@ -15,11 +15,12 @@ from itertools import takewhile
 from numbers import Real
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 
 from benchmarks import ROOT
+from estimation.bank import parameters
 
 _SECTION = re.compile(
     r"(^<!-- constants: ([\w.\s]+?) -->\n).*?(?=^<!-- /constants -->)", re.S | re.M
@@ -51,6 +52,9 @@ def table(modules: list[str]) -> str:
 
 def constants(module: ModuleType) -> Iterator[tuple[str, str, str]]:
     """The name, value and meaning of each numeric constant, or of each entry if it is a mapping."""
+    if module is parameters:
+        yield from _fitted()
+        return
     source = inspect.getsource(module)
     lines = source.splitlines()
     for statement in ast.parse(source).body:
@@ -59,6 +63,13 @@ def constants(module: ModuleType) -> Iterator[tuple[str, str, str]]:
             for label, shown in _entries(name, getattr(module, name), expression):
                 yield f"`{label}`", shown, comment
                 comment = comment and "As above"
+
+
+def _fitted() -> Iterator[tuple[str, str, str]]:
+    """The bank model's, whose meanings are in their annotations."""
+    for name, hint in get_type_hints(parameters.Parameters, include_extras=True).items():
+        value = getattr(parameters.Parameters.fitted(), name).tolist()
+        yield f"`{name}`", _shown(value), hint.__metadata__[0].replace("$", r"\$")
 
 
 def _comment(above: list[str]) -> str:

@@ -2,7 +2,7 @@
 
 import os
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each run of a page has a new thread, and Arrow's own allocator keeps memory from every one.
 os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

@@ -69,12 +69,12 @@ def fit_spread(actual: Array, projected: Array, millions: Array) -> Array:
         miss = actual - Spread.of(projected, millions, constants).at(ndtri(_QUANTILES))
         return np.mean(miss * (_QUANTILES - (miss < 0)) / (projected + 0.002))
 
-    bounds = [(-2, 1), (-0.5, -0.05), (-0.5, 0), (0, 0.02)]
-    return minimize(loss, [-0.3, -0.1, -0.1, 0.002], method="Nelder-Mead", bounds=bounds).x
+    bounds = [(-2, 1), (-0.5, -0.05), (0, 0.02)]
+    return minimize(loss, [-0.3, -0.1, 0.002], method="Nelder-Mead", bounds=bounds).x
 
 
 def fit_earnings(constants: Parameters) -> Array:
-    """Two years' pre-provision earnings over assets, by a regression that discounts outliers."""
+    """Two years' pre-provision earnings over assets, by a regression that discounts wild misses."""
     table, rows = whole_banks.accounts(PANEL, TUNING), []
     for year in bank_losses.PANEL_YEARS:
         filings = RecentAccounts.of(table, pd.Period(f"{year}Q4"))
@@ -93,10 +93,10 @@ def fit_earnings(constants: Parameters) -> Array:
     bounds = ([0, 0, 0, -1, -1, -1], [1, 1, 1, 0, 0, 0])
     return least_squares(
         lambda slopes: terms @ slopes - earned[:, 0],
-        [0.8, 0.0005, 0.2, -0.05, -0.02, -0.02],
+        [0.8, 0.0005, 0.2, -0.02, -0.05, -0.02],
         bounds=bounds,
         loss="huber",
-        f_scale=0.01,
+        f_scale=0.04,
     ).x
 
 

@@ -29,8 +29,7 @@ _TYPES = len(LOAN_TYPES)
 # Start, least and greatest value.
 _FREE: dict[str, tuple[object, float, float]] = {
     "half_credible": (100.0, 5, 5_000),
-    "on_usual": ([0.05, 0.03], 0.02, 2),
-    "on_bank": ([0.05, 0.05], 0, 2),
+    "on_usual": ([0.1, 0.08], 0.05, 2),
     "on_recent": ([0.4, 0.6], 0, 2),
     "on_past_due": ([0.3, 0.4], 0, 2),
     "implied_scale": (0.5, 0.2, 1),
@@ -38,7 +37,7 @@ _FREE: dict[str, tuple[object, float, float]] = {
     "lasting_consumer": (0.8, 0, 0.9),
     "persistence": (0.8, 0.3, 0.97),
     "multiplying": (0.7, 0, 1),
-    "unforeseen": (0.2, 0, 1),
+    "unforeseen": (0.5, 0, 1),
     "lgd_response": (1.0, 0, 2),
     "slowing": (0.3, 0, 2),
     "lgd_scale": (1.0, 0.3, 2),

@@ -17,12 +17,15 @@ import pandas as pd
 
 from benchmarks import DATA
 from benchmarks.measure import Result, best_seconds
+from benchmarks.whole_banks import macro_history
 from estimation import Portfolio, RollwatchError
+from estimation.bank.conditions import Conditions
 from estimation.shares.least_squares import iterate_gls
 from estimation.shares.transitions import jones_model
 from fdic_client.call_reports.books import bank_book
+from fdic_client.macro import read_scenario
 from fdic_client.system.loading import load_system
-from fdic_client.system.screens import run_screen, stored_screen
+from fdic_client.system.screens import run_screen, stored_screen, stressed_screen
 
 BANKS, SAMPLE, AS_OF = 4_300, 40, pd.Period("2023Q4")
 
@@ -36,6 +39,7 @@ def run() -> list[Result]:
         _alone(_write_system, tenfold, 10 * BANKS)
         loading, seconds, peak = _alone(_load_and_screen, system)
         _, tenfold_seconds, _ = _alone(_load_and_screen, tenfold)
+        stressing, stress_peak = _alone(_stress, system)
         stored_screen(load_system(system), AS_OF)
         reopening = best_seconds(lambda: stored_screen(load_system(system), AS_OF))
         loop = BANKS * _seconds_per_gls_fit(system)
@@ -52,6 +56,15 @@ def run() -> list[Result]:
             "s",
         ),
         Result("Peak memory of both", f"{peak:.2f} GB", "", peak, "at most", 2, "GB"),
+        Result(
+            f"Stress {BANKS:,} banks",
+            f"{stressing:.1f} s",
+            f"{ours}, screening",
+            stressing / seconds,
+            "at most",
+            3,
+        ),
+        Result("Its peak memory", f"{stress_peak:.2f} GB", "", stress_peak, "at most", 2, "GB"),
         Result(
             f"Screen {10 * BANKS:,} banks",
             f"{tenfold_seconds:.1f} s",
@@ -98,8 +111,23 @@ def _load_and_screen(path: Path) -> tuple[float, float, float]:
     # Imports would flatter the ratio of the larger system to the smaller.
     run_screen(system, system.quarters[0])
     seconds = best_seconds(lambda: run_screen(system, AS_OF), repeats=1)
+    return loading, seconds, _peak_gigabytes()
+
+
+def _stress(path: Path) -> tuple[float, float]:
+    """Seconds to screen the banks and stress them too, and the peak memory in gigabytes."""
+    system, scenario = load_system(path), read_scenario(next(DATA.glob("fed/*Severely*")))
+    conditions = Conditions.of(AS_OF, macro_history(), scenario)
+    run_screen(system, system.quarters[0])
+    seconds = best_seconds(
+        lambda: (run_screen(system, AS_OF), stressed_screen(system, conditions)), repeats=1
+    )
+    return seconds, _peak_gigabytes()
+
+
+def _peak_gigabytes() -> float:
     unit = 1 if sys.platform == "darwin" else 1024
-    return loading, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
 def _seconds_per_gls_fit(path: Path) -> float:

@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from estimation.bank import lifetime, rules
 from estimation.bank.accounts import column
 from estimation.bank.assumptions import MOST_COVER_QUARTERS, Assumptions
-from estimation.bank.capital import CapitalPath, Position, earnings_terms
+from estimation.bank.capital import CapitalPath, Position
 from estimation.bank.credit import Credit, Projection
 from estimation.bank.loan_types import LOAN_TYPES
 from estimation.bank.parameters import Parameters
@@ -30,6 +30,7 @@ from estimation.stress.strain import TEST_QUARTERS
 ENDS = {"_low": float(ndtri(0.05)), "_high": float(ndtri(0.95))}
 # After a scenario's last quarter, this share of its strain remains each quarter.
 STRAIN_FADING = 0.7
+# The scores at which capital is projected, to find the chance of a breach.
 _SCORES = np.linspace(-3.5, 3.5, 15)
 
 
@@ -172,13 +173,23 @@ class Stressed:
         return Spread.of(rate, banks.millions * loans, banks.credit.constants.loss_spread)
 
     def earnings_terms(self, multiple: Array | float = 1.0) -> Array:
-        banks = self.assessment
+        """(quarter, ..., term): what a quarter's pre-provision earnings are linear in.
+
+        Today's earnings fade towards what is usual for the bank's assets and for the losses that
+        it prices in. They fall with the loans that stop paying, and with foreclosed property.
+        """
+        banks, credit = self.assessment, self.assessment.credit
         # Guaranteed and well-secured arrears go on earning interest.
-        risen = self.projection.noncurrent - (1 - banks.credit.record.performing)
-        added = self.path(risen * banks.credit.exposed)
-        economy = self.strain[..., -1].reshape(len(added), -1)
-        usual = banks.summed(banks.loans * banks.credit.priced_loss)
-        return earnings_terms(banks.position, usual, np.maximum(added, 0) * multiple, economy)
+        risen = (self.projection.noncurrent - (1 - credit.record.performing)) * credit.exposed
+        terms = (
+            banks.position.earnings,
+            banks.position.assets,
+            banks.summed(banks.loans * credit.priced_loss),
+            banks.summed(banks.loans * credit.record.nonaccrual),
+            np.maximum(self.path(risen), 0) * multiple,
+            banks.position.foreclosed_property,
+        )
+        return np.stack(np.broadcast_arrays(*terms), axis=-1)
 
     def capital(self, score: float | None = None) -> CapitalPath:
         """The path of expected losses, or of the outcome at a standard normal ``score``."""

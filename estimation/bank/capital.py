@@ -107,27 +107,6 @@ class Position(NamedTuple):
         return named
 
 
-def earnings_terms(
-    position: Position, usual_loss: Array, added_noncurrent: Array, strain: Array
-) -> Array:
-    """(quarter, ..., term): what a quarter's pre-provision earnings are linear in.
-
-    Today's earnings fade towards what is usual for the bank's assets and for the ``usual_loss`` on
-    its consumer loans, which it prices in. They fall with the economy, with the loans that stop
-    paying interest, and with the cost of foreclosed property.
-    """
-    earnings = position.earnings
-    terms = (
-        earnings,
-        position.assets,
-        usual_loss,
-        np.maximum(earnings, 0) * np.maximum(strain, 0),
-        added_noncurrent,
-        position.foreclosed_property,
-    )
-    return np.stack(np.broadcast_arrays(*terms), axis=-1)
-
-
 @dataclass(frozen=True)
 class CapitalPath:
     """Amounts in each of the nine quarters: (quarter, ..., bank)."""

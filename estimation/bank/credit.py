@@ -24,10 +24,14 @@ from estimation.result import Array
 HALF_INDUSTRY = 5_000
 # No book loses a larger share of its performing loans to default in a quarter.
 HIGHEST_DEFAULT_RATE = 0.15
-# No book loses more of its opening loans over a whole path: nobody would go on lending into it.
+# A book's losses approach this share of its opening loans, and slow from half of it, since nobody
+# would go on lending into it.
 HIGHEST_LOSS = 0.8
 # An unguaranteed LGD is at least this multiple of the usual one, and stays within these bounds.
 LOWEST_LGD_MULTIPLE, LOWEST_LGD, HIGHEST_LGD = 0.4, 0.05, 0.9
+# Where fewer than this share of defaults ever stop accruing, the rest are taken to be guaranteed or
+# well secured, as at a holder of GNMA loans whose source shows no guarantees.
+SECURED_BELOW = 0.3
 
 # A consumer lender chooses its borrowers' risk, whereas other books' trouble comes and goes.
 _IS_LASTING = np.isin(list(LOAN_TYPES), (*CONSUMER_TYPES, UNDIVIDED))
@@ -63,17 +67,12 @@ class Credit:
         def by_size(pair: Array) -> Array:
             return pair[0] + credibility * (pair[1] - pair[0])
 
-        def whole_bank(rates: Array) -> Array:
-            return (rates * record.loans).sum(axis=-1, keepdims=True)
-
         usual = constants.usual_default
         # Implied defaults are never negative, so in a small, lumpy book they come out too high.
         implied = record.implied * by_size(np.append(constants.implied_scale, 1))
         recent, earlier, always = implied + record.has_additions * (record.reported - implied)
-        relative = ratio(whole_bank(earlier), whole_bank(usual), 1.0)
         today = (
             by_size(constants.on_usual) * usual
-            + by_size(constants.on_bank) * usual * relative
             + by_size(constants.on_recent) * recent
             + by_size(constants.on_past_due) * constants.roll * record.past_due
         )
@@ -83,9 +82,7 @@ class Credit:
 
         usual_lgd = expit(logit(constants.usual_lgd) + np.log(constants.lgd_scale))
         prior = by_size(constants.lgd_prior)
-        unsecured = _loss_weight(record.nonaccrual_share, constants) / _loss_weight(
-            constants.usual_nonaccrual_share, constants
-        )
+        unsecured = np.where(_IS_LASTING, 1, record.nonaccrual_share / SECURED_BELOW)
         exposed = np.minimum(1 - record.guaranteed_share, unsecured)
         expected = usual_lgd * exposed
         _, lgd, lgd_always = np.clip(
@@ -158,7 +155,9 @@ class Credit:
             noncurrent = (1 - leaving) * noncurrent + defaults - first_loss
             at_risk = (1 - constants.exit) * at_risk + defaults - first_loss
             stocks.append(noncurrent + rebooked)
-        so_far = np.minimum(np.cumsum(losses, axis=0), HIGHEST_LOSS)
+        so_far = np.cumsum(losses, axis=0)
+        excess = np.maximum(so_far - HIGHEST_LOSS / 2, 0)
+        so_far += excess / (1 + 2 * excess / HIGHEST_LOSS) - excess
         return Projection(default_rates, lgds, np.array(stocks), np.diff(so_far, axis=0, prepend=0))
 
     @property
@@ -167,15 +166,13 @@ class Credit:
         usual share that cannot, so that share is put back."""
         record = self.record
         unguaranteed = 1 - ratio(record.guaranteed, record.nonaccrual + record.late)
-        weighted = record.nonaccrual + _loss_weight(0.0, self.constants) * record.late
+        # Consumer loans are charged off while still accruing. Others accrue only if well secured.
+        weighted = (
+            record.nonaccrual + np.where(_IS_LASTING, 1, self.constants.late_loss) * record.late
+        )
         return weighted * unguaranteed / self.exposed
 
     def remaining_lgd(self, lgd: Array) -> Array:
         """The loss still to come on a noncurrent dollar, after its first write-down."""
         at_once = self.constants.at_once
         return lgd * (1 - at_once) / (1 - at_once * lgd)
-
-
-def _loss_weight(nonaccrual_share: Array | float, constants: Parameters) -> Array:
-    """Consumer loans are charged off while still accruing. Others accrue only if well secured."""
-    return np.where(_IS_LASTING, 1, 1 - (1 - constants.late_loss) * (1 - nonaccrual_share))

@@ -13,6 +13,7 @@ from estimation.result import Array
 FORECAST_QUARTERS, REVERSION_QUARTERS = 8, 4
 # A bank's reported maturities change its loans' lives by this factor at most.
 MOST_LIFE_FACTOR = 1.5
+# By then the rates have settled, and the rest of the sum has a closed form.
 _QUARTERS = 32
 _HAS_MATURITY = np.array(list(LOAN_TYPES)) != "credit_card"
 

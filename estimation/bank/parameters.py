@@ -34,7 +34,6 @@ class Parameters:
 
     half_credible: Annotated[Array, "Loans, in $ million, at which a book is halfway to large"]
     on_usual: Annotated[Array, "Weight on the loan type's usual default rate"]
-    on_bank: Annotated[Array, "Weight on that rate, times the whole bank's relative rate"]
     on_recent: Annotated[Array, "Weight on the book's recent default rate"]
     implied_scale: Annotated[Array, "Multiple of implied defaults, for a small book"]
     on_past_due: Annotated[Array, "Weight on the defaults that its past-due loans imply"]
@@ -49,12 +48,11 @@ class Parameters:
     lgd_prior: Annotated[Array, "Weight of the usual LGD, as resolved defaults over loans"]
     at_once: Annotated[Array, "Share of a default's loss that is taken in its first quarter"]
     late_loss: Annotated[Array, "Loss on an accruing 90+ dollar, over that on a nonaccrual one"]
-    loss_spread: Annotated[Array, "Spread of losses: level, on size, on rate, and shift"]
+    loss_spread: Annotated[Array, "Spread of losses: log level, slope on log size, and shift"]
     default_spread: Annotated[Array, "The same for defaults"]
     earnings: Annotated[
         Array,
-        "Earnings, on: today's; assets; usual loss; today's times strain; added noncurrent; "
-        "foreclosed",
+        "Earnings, on: today's; assets; usual loss; nonaccrual; added noncurrent; foreclosed",
     ]
 
     @classmethod

@@ -15,6 +15,7 @@ from estimation.periods import QUARTERS_A_YEAR
 from estimation.reported import per_period
 from estimation.result import Array
 
+# Six years of a bank's reports; older ones carry little weight.
 QUARTERS_USED = 24
 
 # A quarter's flow beyond these shares of the loans is a sale, a restatement or a slip of units.

@@ -10,11 +10,12 @@ from estimation.result import Array
 # The spread that no size removes: the industry's own, in logarithms. Assumed, as its record holds
 # one crisis, which the model has seen.
 LEAST_SPREAD = 0.3
+# The widest that a small book's own noise can be, in logarithms.
 MOST_SPREAD = 1.2
+# The share of its loans that an outcome approaches at worst.
 HIGHEST_OUTCOME = 0.9
 # The share of a book's own noise that lasts, and so blurs its expected loss too. Assumed.
 LASTING_SHARE = 0.35
-_SMALL_RATE = 0.002
 
 
 class Spread(NamedTuple):
@@ -27,10 +28,10 @@ class Spread(NamedTuple):
     @classmethod
     def of(cls, mean: Array, millions: Array, constants: Array) -> "Spread":
         """For expected rates on loans of these sizes. ``constants`` are the logarithm of the noise
-        at $100 million and a rate of 1%, its slopes on log size and log rate, and the shift."""
-        level, on_size, on_rate, shift = constants
-        size, rate = np.maximum(millions, 0.1) / 100, (np.maximum(mean, 0) + _SMALL_RATE) / 0.012
-        noise = np.minimum(np.exp(level) * size**on_size * rate**on_rate, MOST_SPREAD)
+        at $100 million, its slope on log size, and the shift."""
+        level, on_size, shift = constants
+        noise = np.exp(level) * (np.maximum(millions, 0.1) / 100) ** on_size
+        noise = np.minimum(noise + 0 * mean, MOST_SPREAD)
         return cls(mean, noise, shift * noise**2)
 
     def at(self, score: ArrayLike) -> Array:

@@ -23,6 +23,7 @@ from estimation.stress.sensitivities import (
 from estimation.stress.strain import STRAINS, variables_for
 
 BUILT_IN = "US banks from 1991 to 2025 (built in)"
+# The standard error given to each built-in slope. Assumed.
 _BUILT_IN_SD = 0.05
 
 # In hundredths: a row of the three drivers for each strain that the loan type feels.

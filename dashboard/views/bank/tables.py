@@ -175,7 +175,7 @@ def concentrations_table(review: Review) -> Table | None:
     frame = pd.DataFrame(
         [(bank[name], limit) for name, limit in rows.values()],
         pd.Index(list(rows), name="Measure"),
-        ["This bank", "Guidance"],
+        ["Reported", "Guidance"],
     )
     caption = f"{concentration_sentence(review)} Commercial property is construction, multifamily, "
     caption += (
@@ -212,7 +212,7 @@ def concentration_sentence(review: Review) -> str:
 def ratios_table(review: Review) -> Table:
     own = pd.Series({name: review.figures[name] for name in RATIOS}, dtype=float).dropna()
     frame, caption = (
-        own.to_frame("This bank"),
+        own.to_frame("Reported"),
         "Earnings and charge-offs are the last four quarters'.",
     )
     if peers := review.peers:
@@ -220,7 +220,7 @@ def ratios_table(review: Review) -> Table:
         frame["Percentile"] = [peers.percentile(name, value) for name, value in own.items()]
         caption += " The peer figure is a mean without the highest and lowest 5%, as in the UBPR."
     shown = {
-        "This bank": formats.two_places,
+        "Reported": formats.two_places,
         "Peers": formats.two_places,
         "Percentile": formats.percentile,
     }
