@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimation.errors import EstimationError
-from estimation.flow.estimator import fit
+from estimation.flow.estimator import LEAST_TRANSITIONS, fit
 from estimation.flow.history import History, in_batches
 from estimation.flow.layout import Layout
 from estimation.flow.losses import expected_losses
@@ -18,7 +18,7 @@ from estimation.flow.matrix.gross_flows import GrossFlows
 from estimation.flow.model import Model
 from estimation.flow.peers import peer_history
 from estimation.portfolio import Portfolio
-from estimation.result import Array, Paths
+from estimation.result import Array, Paths, enclosing
 
 
 class Forecasts(NamedTuple):
@@ -46,6 +46,40 @@ def forecast_many(
     little history for ``fit``, or no charge-offs on record, gets the prior's answer.
     ``additions`` are each quarter's to nonaccrual, and ``late`` the loans 90+ days but accruing.
     """
+    model = _fitted(stocks, charge_offs, left_out, category, additions, late)
+    return Forecasts(model.forecast(horizon), expected_losses(model, 1), model.posterior.converged)
+
+
+def bands_of_many(
+    stocks: Array,
+    charge_offs: Array,
+    horizon: int,
+    *,
+    left_out: NDArray[np.bool_] | None = None,
+    additions: Array | None = None,
+    late: Array | None = None,
+) -> tuple[Array, Array, Array]:
+    """The forecasts of ``forecast_many`` for all loans, and the low and high ends of the 90% bands
+    that ``fit`` gives them: each (bank, quarter ahead, rate). They are NaN for a bank that ``fit``
+    would refuse, or whose estimate does not converge."""
+    model = _fitted(stocks, charge_offs, left_out, "total", additions, late)
+    point = model.forecast(horizon)
+    is_sound = model.posterior.converged & (model.origin.signals.transitions >= LEAST_TRANSITIONS)
+    point[~is_sound] = np.nan
+    low, high = point.copy(), point.copy()
+    for bank in np.flatnonzero(np.isfinite(point).any(axis=(1, 2))):
+        low[bank], high[bank] = enclosing(point[bank], model.simulate(int(bank), horizon, 0), 0.9)
+    return point, low, high
+
+
+def _fitted(
+    stocks: Array,
+    charge_offs: Array,
+    left_out: NDArray[np.bool_] | None,
+    category: str,
+    additions: Array | None,
+    late: Array | None,
+) -> Model:
     layout = Layout.call_report(category)
     if left_out is None:
         left_out = np.zeros(charge_offs.shape, bool)
@@ -55,8 +89,7 @@ def forecast_many(
         flows = np.dstack([additions, np.full((*additions.shape, 3), np.nan)])
         gross = GrossFlows.from_arrays(stocks, late, flows, history.seen[..., 0])
         history = replace(history, gross=gross)
-    model = Model.fit(history, Belief.of(layout))
-    return Forecasts(model.forecast(horizon), expected_losses(model, 1), model.posterior.converged)
+    return Model.fit(history, Belief.of(layout))
 
 
 def rolling(
