@@ -7,8 +7,10 @@ is on screen before the next is computed, so slow work goes last.
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import takewhile
 
 import pandas as pd
 
@@ -17,6 +19,10 @@ from dashboard.charts import Drawing
 from dashboard.formats import Format
 from estimation.doubts import Doubt
 from estimation.errors import RollwatchError
+
+_PERIOD = re.compile(r"\d{4}(?:[QH]\d|-\d\d)?")
+_PERIODS = re.compile(rf"(?:as of |{_PERIOD.pattern} to )?{_PERIOD.pattern}")
+_LONGEST_SLUG = 70
 
 
 @dataclass(frozen=True)
@@ -31,12 +37,20 @@ class Subject:
     simulated: bool = False
     doubts: tuple[Doubt, ...] = ()
 
+    @property
+    def heading(self) -> str:
+        """Who and when, in short: the title's first two parts, and its last period."""
+        parts = self.title.split(" · ")
+        periods = _PERIOD.findall(next(filter(_PERIODS.fullmatch, parts[1:]), ""))
+        return ", ".join(
+            [*takewhile(lambda p: not _PERIODS.fullmatch(p), parts[:2]), *periods[-1:]]
+        )
+
     def file_stem(self, title: str) -> str:
         """A file's name, without its ending, for the export of a chart or table."""
-        return (
-            "simulated-" * self.simulated
-            + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:80]
-        )
+        who, _, when = self.heading.rpartition(", ")
+        parts = ("simulated" * self.simulated, who, when, title)
+        return "-".join(filter(None, map(_slug, parts)))
 
     @property
     def footer(self) -> str:
@@ -142,10 +156,11 @@ class Row:
 
 @dataclass(frozen=True)
 class Details:
-    """Blocks that a page folds away until asked."""
+    """Blocks that a page folds away until asked. Those ``on_method`` stay out of reports."""
 
     title: str
     blocks: Sequence[Block]
+    on_method: bool = False
 
 
 @dataclass(frozen=True)
@@ -183,8 +198,15 @@ def flattened(blocks: Iterable[Block]) -> Iterator[Block]:
     """The blocks as on paper, which has no folds, columns or waiting."""
     for block in blocks:
         if isinstance(block, Details):
+            if block.on_method:
+                continue
             yield Details(block.title, ())
         if isinstance(block, Row | Details):
             yield from flattened(block.blocks)
         elif not isinstance(block, Working):
             yield block
+
+
+def _slug(text: str) -> str:
+    plain = re.sub(r"[\u0300-\u036f']", "", unicodedata.normalize("NFKD", text.lower()))
+    return "-".join(re.findall("[a-z0-9]+", plain))[:_LONGEST_SLUG].strip("-")

@@ -9,7 +9,7 @@ from dashboard.charts.interactive import to_plotly
 def chart_image(chart: Chart, subject: Subject, kind: Literal["png", "svg"]) -> bytes:
     from dashboard.charts.static import to_image
 
-    return to_image(chart.drawing, kind, chart.title, _footer(chart, subject))
+    return to_image(chart.drawing, kind, _title(chart, subject), _footer(chart, subject))
 
 
 def chart_html(chart: Chart, subject: Subject) -> bytes:
@@ -18,7 +18,12 @@ def chart_html(chart: Chart, subject: Subject) -> bytes:
 
     figure = to_plotly(chart.drawing)
     plot = figure.to_html(full_html=False, include_plotlyjs=True, config={"displaylogo": False})
-    return render("chart.html", chart=chart, plot=plot, footer=_footer(chart, subject)).encode()
+    words = {"title": _title(chart, subject), "footer": _footer(chart, subject)}
+    return render("chart.html", chart=chart, plot=plot, **words).encode()
+
+
+def _title(chart: Chart, subject: Subject) -> str:
+    return f"{subject.heading}: {chart.title}"
 
 
 def _footer(chart: Chart, subject: Subject) -> str:

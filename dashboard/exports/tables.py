@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -11,22 +12,14 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.blocks import Subject, Table
+from dashboard.exports.number_formats import number_format
 from dashboard.exports.templates import render
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
-_EXCEL_FORMATS: dict[formats.Format, str] = {
-    formats.percent: "0.000%",
-    formats.rate: "0.00%",
-    formats.two_places: "0.00%",
-    formats.chance: "0%",
-    formats.whole_percent: "0%",
-    formats.points: "+0.00%;-0.00%;0.00%",
-    formats.ratio: "0.00",
-    formats.percentile: "0",
-    formats.money: "#,##0.0",
-    formats.count: "#,##0",
-}
 _HEADER_ROW = 3
+# In characters.
+_NARROWEST, _WIDEST, _WIDEST_HEADING = 11, 70, 16
+_LINE_HEIGHT = 15
 
 
 def table_csv(table: Table, subject: Subject | None = None) -> bytes:
@@ -60,20 +53,37 @@ def tables_xlsx(tables: Iterable[tuple[Table, Subject]]) -> bytes:
 
 
 def _write_sheet(workbook: Any, sheet: Any, table: Table, subject: Subject) -> None:
-    bold = workbook.add_format({"bold": True})
-    sheet.write_string(0, 0, table.title, bold)
+    flat = table.flat
+    sheet.write_string(
+        0, 0, f"{subject.heading}: {table.title}", workbook.add_format({"bold": True})
+    )
     sheet.write_string(1, 0, f"{table.caption} {subject.footer}".strip())
-    sheet.freeze_panes(_HEADER_ROW + 1, 0)
-    for column, (name, cells) in enumerate(table.flat.items()):
-        style = workbook.add_format({"num_format": _EXCEL_FORMATS.get(table.format_of(name), "")})
-        widest = max([len(name), *(len(cell) for cell in cells if isinstance(cell, str))])
-        sheet.set_column(column, column, min(max(widest + 2, 12), 60))
-        sheet.write_string(_HEADER_ROW, column, name, bold)
+    sheet.freeze_panes(_HEADER_ROW + 1, 1)
+    sheet.repeat_rows(_HEADER_ROW)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    words, heading_lines = workbook.add_format({"text_wrap": True, "valign": "top"}), 1
+    for column, (name, cells) in enumerate(flat.items()):
+        show = table.format_of(name)
+        numbers = [cell for cell in cells if _is_number(cell) and math.isfinite(cell)]
+        style = workbook.add_format({"num_format": number_format(numbers, show), "valign": "top"})
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        texts += [
+            f"{max(map(abs, numbers), default=0):,.3f}",
+            *textwrap.wrap(name, _WIDEST_HEADING),
+        ]
+        width = min(max(_NARROWEST, max(map(len, texts)) + 2), _WIDEST)
+        sheet.set_column(column, column, width)
+        heading = {"bold": True, "text_wrap": True, "bottom": 1}
+        heading_style = workbook.add_format(heading | {"align": "right" if numbers else "left"})
+        sheet.write_string(_HEADER_ROW, column, name, heading_style)
+        heading_lines = max(heading_lines, len(textwrap.wrap(name, width - 1)))
         for row, cell in enumerate(cells, start=_HEADER_ROW + 1):
             if _is_number(cell) and math.isfinite(cell):
                 sheet.write_number(row, column, cell, style)
             elif not pd.isna(cell):
-                sheet.write_string(row, column, formats.plain(cell))
+                sheet.write_string(row, column, formats.plain(cell), words)
+    sheet.set_row(_HEADER_ROW, _LINE_HEIGHT * heading_lines)
 
 
 def table_html(table: Table) -> str:
@@ -85,7 +95,7 @@ def table_html(table: Table) -> str:
 
 
 def cell_texts(cells: pd.Series, show: formats.Format) -> list[str]:
-    return [show(cell) if _is_number(cell) else formats.plain(cell) for cell in cells]
+    return [show(c) if _is_number(c) and pd.notna(c) else formats.plain(c) for c in cells]
 
 
 def _is_number(cell: object) -> bool:

@@ -41,7 +41,8 @@ def view(analysis: Analysis) -> Iterator[Block]:
     yield from or_refusal(default_risk.by_state(estimate))
     yield from or_refusal(_default(estimate))
     yield _matrix_table(estimate, analysis.horizon)
-    yield Details("The same rates in continuous time", list(or_refusal(generator.view(estimate))))
+    continuous = list(or_refusal(generator.view(estimate)))
+    yield Details("The same rates in continuous time", continuous, on_method=True)
 
 
 def _finding(estimate: Estimate) -> str:
@@ -68,7 +69,7 @@ def _heat_map(estimate: Estimate, horizon: int) -> Chart:
     rows = [state for state in estimate.states if state not in estimate.absorbing]
     matrix = estimate.matrix_over(horizon).loc[rows]
     text = matrix.map(percent)
-    caption = "Each row adds up to 100%. Colour is on a log scale, so that small rates show."
+    caption = "Each row adds up to 100%. Darker is likelier, with even small rates shaded."
     if horizon == 1:
         verdicts = verdict_labels(estimate).loc[rows]
         text = (text + "\n" + verdicts).where(estimate.allowed.loc[rows], "ruled out")
