@@ -8,17 +8,25 @@ _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_site" if (_PACKAGE / "_site").is_dir() else _PACKAGE.parent
 
 
+SUPERVISE, LOAN_BOOK, DATA = "Supervise", "Loan book", "Data"
+
+
 @dataclass(frozen=True)
 class Page:
-    """A page's name in the menu, and the supervisor's question that it answers."""
+    """A page's name and ``group`` in the menu, and the supervisor's question that it answers."""
 
     title: str
     question: str
     about_book: bool = True
+    group: str = LOAN_BOOK
 
 
 HOME = "overview"
 PAGES = {
+    "watchlist": Page("Watch list", "Which banks should I look at first?", False, SUPERVISE),
+    "caseload": Page("Caseload", "What changed at my banks?", False, SUPERVISE),
+    "bank": Page("Bank review", "Can this bank absorb what is coming?", group=SUPERVISE),
+    "stress": Page("Stress", "What would a recession do to its capital?", group=SUPERVISE),
     HOME: Page("Overview", "How is this book doing, and where is it heading?"),
     "matrix": Page("Matrix", "How do loans move, and how likely is default?"),
     "posteriors": Page("Posteriors", "How sure are we of each rate?"),
@@ -26,12 +34,9 @@ PAGES = {
     "errors": Page("Errors", "Which estimator forecasts best?"),
     "regimes": Page("Regimes", "Has this book's behaviour changed?"),
     "drivers": Page("Drivers", "What in the economy drives this book?"),
-    "bank": Page("Bank review", "Can this bank absorb what is coming?"),
-    "stress": Page("Stress", "What would a recession do to its capital?"),
-    "watchlist": Page("Watch list", "Which banks should I look at first?", about_book=False),
-    "tape": Page("Tape", "What does loan-level data show?", about_book=False),
-    "data": Page("Data", "Where did the numbers come from?"),
-    "methods": Page("Methods", "How were the numbers made?"),
+    "data": Page("Data", "Where did the numbers come from?", group=DATA),
+    "tape": Page("Tape", "What does loan-level data show?", False, DATA),
+    "methods": Page("Methods", "How were the numbers made?", group=DATA),
 }
 
 

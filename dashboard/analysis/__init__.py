@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from dashboard.analysis.bank import BankSettings
 from dashboard.analysis.book import BookSettings
+from dashboard.analysis.caseload import CaseloadSettings
 from dashboard.analysis.drivers import DriverSettings
 from dashboard.analysis.horizons import HorizonSettings
 from dashboard.analysis.model import ModelSettings
@@ -18,6 +19,7 @@ from estimation.errors import InputError
 
 # Pydantic orders fields from the last base to the first, and links follow that order.
 class Analysis(
+    CaseloadSettings,
     WatchlistSettings,
     TapeSettings,
     BankSettings,

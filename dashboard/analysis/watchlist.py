@@ -24,7 +24,7 @@ class WatchlistSettings(Settings):
     in_states: tuple[str, ...] = Field((), max_length=len(US_STATES))
     in_sizes: tuple[str, ...] = Field((), max_length=len(ASSET_BANDS))
     find: str = Field("", max_length=100)
-    only: Literal["all", "worst", "rising", "custom", "unscored"] = "all"
+    only: Literal["all", "worst", "rising", "listed", "custom", "unscored"] = "all"
     sort: Literal[
         "score",
         "change",

@@ -178,9 +178,13 @@ class HeatMap:
         return np.where(np.isnan(shades), NEUTRAL, np.where(is_dark, "#ffffff", "#10151c"))
 
     @property
+    def lines(self) -> int:
+        """The most in any cell."""
+        return 1 + max(str(cell).count("\n") for cell in self.text.to_numpy().flat)
+
+    @property
     def height(self) -> int:
-        lines = 1 + max(str(cell).count("\n") for cell in self.text.to_numpy().flat)
-        return (70 if self.axes else 10) + len(self.values) * (26 + 17 * lines)
+        return (70 if self.axes else 10) + len(self.values) * (26 + 17 * self.lines)
 
 
 Drawing = Plot | HeatMap

@@ -29,11 +29,13 @@ _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "dot"}
 _PERIOD_FORMATS = {"M": "%Y-%m", "Q": "%YQ%q", "Y": "%Y"}
 _TICK_FORMATS = {"percent": "~%", "number": ",~r", "hidden": ""}
 _HOVER_FORMATS = {"percent": ".3~p", "number": ",.4~r", "hidden": ".3~r"}
-_ROW_GAP = 78
+_LETTERS_ACROSS, _NARROWEST_CELL, _MOST_UPRIGHT = 60, 8, 7
+_ROW_GAP, _NARROW_ROW_GAP = 78, 52
 
 
-def to_plotly(drawing: Drawing) -> go.Figure:
-    traces, layout = _heat_map(drawing) if isinstance(drawing, HeatMap) else _plot(drawing)
+def to_plotly(drawing: Drawing, narrow: bool = False) -> go.Figure:
+    """A ``narrow`` plot is for the sidebar, and has no vertical axes to make room for."""
+    traces, layout = _heat_map(drawing) if isinstance(drawing, HeatMap) else _plot(drawing, narrow)
     # Plotly's checks take longer than most estimates; the tests run them on every kind of mark.
     return go.Figure({"data": traces, "layout": {"template": {}, **layout}}, _validate=False)
 
@@ -44,14 +46,14 @@ def as_text(text: object) -> str:
     return escaped.replace("$", "&#36;").replace("%{", "%&#123;").replace("\n", "<br>")
 
 
-def _plot(plot: Plot) -> tuple[list[Spec], Spec]:
+def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
     traces: list[Spec] = []
     area = plot.rows * plot.panel_height
     unlisted = set(plot.legend)
     layout: Spec = {
         "height": area + 50,
         # Room for dates and percentages, since fitting a margin makes Plotly draw twice.
-        "margin": {"l": 48, "r": 20, "b": 28},
+        "margin": {"l": 8, "r": 8, "b": 28} if narrow else {"l": 48, "r": 20, "b": 28},
         "showlegend": bool(unlisted),
         "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
         "hovermode": "x unified",
@@ -67,8 +69,12 @@ def _plot(plot: Plot) -> tuple[list[Spec], Spec]:
         x, y = f"x{suffix}", f"y{suffix}"
         row, column = divmod(index, plot.columns)
         across = _domain(column, plot.columns, _column_gap(plot))
-        down = _domain(plot.rows - 1 - row, plot.rows, _ROW_GAP / area)
+        down = _domain(
+            plot.rows - 1 - row, plot.rows, (_NARROW_ROW_GAP if narrow else _ROW_GAP) / area
+        )
         layout[f"xaxis{suffix}"] = {**_x_axis(panel, plot.columns), "domain": across, "anchor": y}
+        if narrow:
+            layout[f"xaxis{suffix}"] |= {"nticks": 5, "tickangle": 0, "tickfont": {"size": 10}}
         layout[f"yaxis{suffix}"] = {**_y_axis(panel), "domain": down, "anchor": x}
         if panel.title:
             place = {"x": 0, "xref": f"{x} domain", "y": 1, "yref": f"{y} domain"}
@@ -89,7 +95,7 @@ def _column_gap(plot: Plot) -> float:
     """Room between columns for their y axes, as a share of the width."""
     if any(panel.y_title for panel in plot.panels):
         return 0.11
-    return 0.04 if all(panel.y_axis == "hidden" for panel in plot.panels) else 0.07
+    return 0.04 if all(panel.y_axis == "hidden" for panel in plot.panels) else 0.085
 
 
 def _domain(position: int, parts: int, gap: float) -> list[float]:
@@ -209,6 +215,10 @@ def _label(text: str, place: Spec, anchor: str) -> Spec:
 
 def _heat_map(cells: HeatMap) -> tuple[list[Spec], Spec]:
     rows, columns = cells.values.shape
+    # Words are wrapped to fit a tablet's width, since Plotly lets them run into the next cell.
+    letters = max(_NARROWEST_CELL, _LETTERS_ACROSS // columns)
+    texts = [_cell_text(str(text), letters) for text in cells.text.to_numpy().flat]
+    more_lines = max(text.count("<br>") for text in texts) - cells.lines + 1
     stops = np.linspace(0, 1, len(cells.colours)).tolist()
     colouring = {
         "type": "heatmap",
@@ -226,15 +236,15 @@ def _heat_map(cells: HeatMap) -> tuple[list[Spec], Spec]:
         "mode": "text",
         "x": np.tile(np.arange(columns), rows),
         "y": np.repeat(np.arange(rows), columns),
-        "text": [as_text(text) for text in cells.text.to_numpy().flat],
+        "text": texts,
         "textfont": {"color": cells.text_colours.ravel().tolist(), "size": 14 - columns // 4},
         "hoverinfo": "text",
     }
 
-    def axis(names: pd.Index, title: str, ends: list[float]) -> Spec:
+    def axis(names: pd.Index, title: str, ends: list[float], width: int) -> Spec:
         return {
             "tickvals": list(range(len(names))),
-            "ticktext": [as_text(textwrap.fill(str(name), 20)) for name in names],
+            "ticktext": [as_text(_wrapped(str(name), width)) for name in names],
             **_title(title),
             "range": ends,
             "visible": cells.axes,
@@ -245,11 +255,25 @@ def _heat_map(cells: HeatMap) -> tuple[list[Spec], Spec]:
             "zeroline": False,
         }
 
+    top: Spec = {"side": "top"} | ({"tickangle": 0} if columns <= _MOST_UPRIGHT else {})
     layout = {
-        "height": cells.height,
+        "height": cells.height + 12 * more_lines * rows + 20 * cells.axes,
         "margin": {"l": 10, "r": 10, "t": 10, "b": 4},
         "showlegend": False,
-        "xaxis": axis(cells.values.columns, cells.x_title, [-0.5, columns - 0.5]) | {"side": "top"},
-        "yaxis": axis(cells.values.index, cells.y_title, [rows - 0.5, -0.5]),
+        "xaxis": axis(cells.values.columns, cells.x_title, [-0.5, columns - 0.5], letters) | top,
+        "yaxis": axis(cells.values.index, cells.y_title, [rows - 0.5, -0.5], 14),
     }
     return [colouring, labels], layout
+
+
+def _cell_text(text: str, letters: int) -> str:
+    """A figure, over any words about it in smaller type."""
+    figure, _, words = text.partition("\n")
+    if not words:
+        return as_text(figure)
+    small = as_text(_wrapped(words, letters))
+    return f'{as_text(figure)}<br><span style="font-size:11px">{small}</span>'
+
+
+def _wrapped(text: str, letters: int) -> str:
+    return textwrap.fill(text, letters, break_long_words=False, break_on_hyphens=False)

@@ -143,7 +143,7 @@ def _label_axes(axes: Axes, panel: Panel, columns: int) -> None:
     axes.set_title(title, loc="left", size=9.5 if columns < 4 else 8.5, weight="bold")
     axes.set(xlabel=panel.x_title, ylabel=panel.y_title)
     if (periods := panel.periods) is not None:
-        spacing = months_between_ticks(periods, most=10 if columns == 1 else 5)
+        spacing = months_between_ticks(periods, most={1: 10, 2: 5, 3: 5}.get(columns, 3))
         months = _positions(periods, panel)
         is_tick = (months + 1970 * 12) % spacing == 0
         ticks = periods[is_tick]

@@ -1,22 +1,42 @@
 """The address bar is the only home of the analysis, so it is always a link to what is shown."""
 
+import json
+
 import streamlit as st
 
 from dashboard.analysis import Analysis
-from dashboard.analysis.link import Reading, from_parameters, to_parameters
-from estimation.errors import InputError
+from dashboard.analysis.link import Reading, from_parameters, to_parameters, to_query
+from estimation.errors import InputError, RollwatchError
 
-_REFUSED = "refused_change"
+_REFUSED, _COMPLETED = "refused_change", "completed_address"
 
 
 def read_address() -> Reading:
-    return from_parameters(st.query_params.to_dict())
+    given = st.query_params.to_dict()
+    opened, completed = st.session_state.get(_COMPLETED, (None, None))
+    return from_parameters(completed if given == opened else given)
 
 
 def write_address(analysis: Analysis) -> None:
+    """A new entry in the browser's history, if it is another analysis."""
     parameters = to_parameters(analysis)
+    st.session_state.pop(_COMPLETED, None)
     if parameters != st.query_params.to_dict():
         st.query_params.from_dict(parameters)
+
+
+def complete_address(analysis: Analysis) -> None:
+    """Write out what the link left open, in its own entry of the browser's history.
+
+    Streamlit can only add entries, so Back would lead to the same page again. It goes on sending
+    the address as it was opened, which is therefore remembered.
+    """
+    given, parameters = st.query_params.to_dict(), to_parameters(analysis)
+    st.session_state[_COMPLETED] = given, parameters
+    if parameters != given:
+        address = json.dumps(f"?{to_query(analysis)}")
+        script = f"<script>history.replaceState(history.state, '', {address})</script>"
+        st.html(script, unsafe_allow_javascript=True)
 
 
 def update(**changes: object) -> None:
@@ -27,7 +47,12 @@ def update(**changes: object) -> None:
     try:
         write_address(read_address().analysis.changed(**changes))
     except InputError as error:
-        st.session_state[_REFUSED] = str(error)
+        refuse_change(error)
+
+
+def refuse_change(error: RollwatchError) -> None:
+    """From a callback: have the next run say why nothing changed."""
+    st.session_state[_REFUSED] = str(error)
 
 
 def take_refused_change() -> str | None:

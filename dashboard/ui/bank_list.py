@@ -14,6 +14,7 @@ from dashboard.exports.templates import render
 from dashboard.inputs import catalog
 from dashboard.site import HOME
 from dashboard.ui.address import update
+from dashboard.ui.controls.caseload import add_screened_control
 from dashboard.ui.controls.watchlist import filter_controls
 from dashboard.ui.draw import table_heading
 from dashboard.ui.text import as_markdown
@@ -49,6 +50,7 @@ def _draw_list(table: Table, screen: Screen, analysis: Analysis) -> None:
         table_heading(table)
         st.html(render("bank_list.html", title=table.title, labels=labels, banks=banks))
         _pager(page, rows.index, len(table.frame))
+        add_screened_control(analysis, rows, table.frame, screen.system)
         st.caption(as_markdown(table.caption))
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from contextvars import ContextVar
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -70,9 +71,14 @@ def current_page() -> str:
 def draw_menu(analysis: Analysis) -> None:
     """Links that carry the analysis, which Streamlit's own menu would drop."""
     parameters = to_parameters(analysis)
-    with st.container(key="pages", horizontal=True, gap="xxsmall"):
-        for name, page in _pages().items():
-            st.page_link(page, query_params=parameters, help=PAGES[name].question)
+    pages = _pages()
+    with st.container(key="pages", horizontal=True, gap="small"):
+        for group, names in groupby(PAGES, lambda name: PAGES[name].group):
+            with st.container(width="content", gap=None):
+                st.caption(group)
+                with st.container(horizontal=True, width="content", gap=None):
+                    for name in names:
+                        st.page_link(pages[name], query_params=parameters)
 
 
 def go_to(page: str, analysis: Analysis) -> None:

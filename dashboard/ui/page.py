@@ -1,6 +1,8 @@
 """How every page begins."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 
@@ -8,10 +10,11 @@ from dashboard.analysis import Analysis
 from dashboard.exports.templates import render
 from dashboard.results import open_book, with_book
 from dashboard.site import PAGES
-from dashboard.ui.address import read_address, take_refused_change, write_address
+from dashboard.ui.address import complete_address, read_address, take_refused_change
 from dashboard.ui.controls.book import book_controls
 from dashboard.ui.controls.model import model_controls
 from dashboard.ui.draw import refuse, when_answered
+from dashboard.ui.marks import own_priors_mark, window_mark
 from dashboard.ui.navigation import current_page, draw_menu
 from dashboard.ui.settling import offer_corrections
 from dashboard.ui.sharing import pin_banner, sharing_buttons
@@ -22,22 +25,30 @@ _FRAMED_PAGE = "framed_page"
 _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8") + render("table.css")
 
 
-def open_page(*, book: bool = True, estimator: bool | str = True, sharing: bool = True) -> Analysis:
+def open_page(
+    *,
+    book: bool | Literal["bank"] = True,
+    estimator: bool | str = True,
+    sharing: bool = True,
+    completed: Callable[[Analysis], Analysis] = lambda analysis: analysis,
+) -> Analysis:
     """Read the link, draw the menu, title and sidebar, and return the analysis.
 
-    A page shows only the controls that affect it: ``book=False`` hides the book's,
-    ``estimator=False`` the estimator's, and a method's name shows that method's settings alone.
-    ``sharing=False`` is for a page that is not showing the analysis.
-    The page adds its own with ``with st.sidebar:``.
+    A page shows only the controls that affect it: ``book=False`` hides the book's, and
+    ``book="bank"`` those that a review of all its loans ignores. ``estimator=False`` hides the
+    estimator's, and a method's name shows that method's settings alone. The page adds its own with
+    ``with st.sidebar:``. ``sharing=False`` is for a page that is not showing the analysis, and
+    ``completed`` fills in what the link leaves open.
     """
     page = current_page()
     st.html(f"<style>{_STYLE}</style>")
     reading = read_address()
-    analysis = with_book(reading.analysis) if book else reading.analysis
-    write_address(analysis)
+    analysis = completed(with_book(reading.analysis) if book else reading.analysis)
+    with st.container(key="unseen"):
+        complete_address(analysis)
     menu = st.container()
     heading = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-    with st.container():
+    with st.container(gap="xsmall"):
         pin_banner(analysis)
         for problem in reading.problems:
             st.warning(as_markdown(f"Part of this link was ignored. {problem}"))
@@ -46,6 +57,9 @@ def open_page(*, book: bool = True, estimator: bool | str = True, sharing: bool 
         if book:
             offer_corrections(analysis)
         is_sound = not book or _opens(analysis)
+        if book and is_sound:
+            window_mark(analysis)
+        own_priors_mark(analysis, estimator if book else False)
     sidebar = st.sidebar.container()
 
     def draw_frame() -> None:
@@ -54,11 +68,12 @@ def open_page(*, book: bool = True, estimator: bool | str = True, sharing: bool 
         with heading:
             st.title(PAGES[page].question, anchor=False, width="stretch")
             if sharing:
-                sharing_buttons(analysis, page)
+                with st.container(horizontal=True, width="content", gap="xsmall", wrap=False):
+                    sharing_buttons(analysis, page)
         with sidebar:
             st.header("Rollwatch", anchor=False)
             if book:
-                book_controls(analysis)
+                book_controls(analysis, whole_bank=book == "bank")
             if book and estimator:
                 model_controls(analysis, fixed_method=None if estimator is True else estimator)
 

@@ -146,9 +146,18 @@ def text(
 
 
 def numbers(
-    analysis: Analysis, field: str, label: str, *, help: str, placeholder: str = ""
+    analysis: Analysis,
+    field: str,
+    label: str,
+    *,
+    help: str,
+    placeholder: str = "",
+    unset: Sequence[float] = (),
 ) -> None:
-    """A short list of numbers, typed with commas, semicolons or spaces between them."""
-    shown = ", ".join(f"{value:.12g}" for value in getattr(analysis, field))
+    """A short list of numbers, typed with commas, semicolons or spaces between them.
+
+    ``unset`` is what an empty setting shows.
+    """
+    shown = ", ".join(f"{value:.12g}" for value in getattr(analysis, field) or unset)
     binding = bind(field, shown, lambda typed: re.findall(r"[^\s,;]+", typed))
     st.text_input(label, help=help, placeholder=placeholder, **binding)

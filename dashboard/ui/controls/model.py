@@ -1,21 +1,18 @@
 """The choice of estimator, with the supports and priors that it takes."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import permutations
 from typing import Any
 
 import streamlit as st
 
 from dashboard.analysis import Analysis
-from dashboard.cache import cached
 from dashboard.inputs import catalog
 from dashboard.results import book_id, open_book
 from dashboard.ui import widgets
-from dashboard.ui.controls.priors import prior_editor
+from dashboard.ui.controls.priors import SUPPORTS, prior_editor, support_editor
 from dashboard.views.wording import PRESET_LABELS, move_label
-from estimation import METHODS, Portfolio, RollwatchError
-from estimation.flow import built_in_prior
+from estimation import METHODS, RollwatchError
 from estimation.states import CHARGED_OFF, POOL, REPAID, state_label
 
 _ESTIMATOR_HELP = (
@@ -31,7 +28,6 @@ _PEERS = {
 }
 _SAMPLERS = {"auto": "Automatic", "integration": "Monte Carlo integration", "mcmc": "MCMC"}
 _MAYBE = {None: "Automatic", True: "They may", False: "Never"}
-_built_in_prior = cached(8)(built_in_prior)
 
 
 def model_controls(analysis: Analysis, fixed_method: str | None = None) -> None:
@@ -54,11 +50,11 @@ def model_controls(analysis: Analysis, fixed_method: str | None = None) -> None:
             "errors so large that the rates from arrears stay at their prior."
         )
         widgets.select(analysis, "preset", "Supports", PRESET_LABELS, help=help)
-        supports = analysis.probability_support + analysis.error_support + analysis.pool_support
-        _fold("Edit supports", lambda: _supports(analysis, book), in_use=bool(supports))
+        is_edited = any(getattr(analysis, name) for name in SUPPORTS)
+        _fold("Edit supports", lambda: support_editor(analysis, method, book), in_use=is_edited)
     if "prior_rates" in options:
         is_edited = bool(analysis.prior or analysis.prior_strength)
-        _fold("Priors", lambda: _priors(analysis, method, book, states), in_use=is_edited)
+        _fold("Priors", lambda: prior_editor(analysis, method, states), in_use=is_edited)
     is_restricted = bool(analysis.absorbing or analysis.impossible)
     _fold("Allowed moves", lambda: _moves(analysis, states, options), in_use=is_restricted)
     _fold("Computation", lambda: _computation(analysis, options), in_use=False)
@@ -79,47 +75,6 @@ def _is_bank(analysis: Analysis) -> bool:
         return catalog().entry(book_id(analysis)).cert is not None
     except RollwatchError:
         return False
-
-
-def _supports(analysis: Analysis, book: Portfolio) -> None:
-    kinds = {
-        "probability": ("Probability", "a transition probability may take, from 0 to 1"),
-        "error": ("Error", "an error may take, as a share of the pool, such as -0.01, 0, 0.01"),
-        "pool": ("Pool", f"the pool's size may take, in {book.unit}, with no thousands separators"),
-    }
-    for kind, (name, meaning) in kinds.items():
-        widgets.numbers(
-            analysis,
-            f"{kind}_support",
-            f"{name} support",
-            help=f"The values that {meaning}. Separate them with commas.",
-            placeholder="As in the preset",
-        )
-        widgets.numbers(
-            analysis,
-            f"{kind}_prior",
-            f"{name} prior",
-            help="A weight for each point of the support above.",
-            placeholder="As in the preset",
-        )
-
-
-def _priors(analysis: Analysis, method: str, book: Portfolio, states: tuple[str, ...]) -> None:
-    if "prior_strength" in METHODS[method].options:
-        widgets.number(
-            analysis,
-            "prior_strength",
-            "Prior strength",
-            help="How firmly the prior rates are held against the data. Higher is firmer.",
-            placeholder="The estimator's own",
-            step=0.5,
-            format="%g",
-        )
-    built_in = None
-    if method == "flow" and analysis.peers == "none":
-        with suppress(RollwatchError):
-            built_in = _built_in_prior(book).rates
-    prior_editor(analysis, states, built_in)
 
 
 def _moves(analysis: Analysis, states: tuple[str, ...], options: dict[str, Any]) -> None:

@@ -103,12 +103,12 @@ def filter_controls(analysis: Analysis, screen: Screen) -> None:
             resets=_FIRST_PAGE,
         )
     with subset:
-        has_group = analysis.peer_certs or analysis.only == "custom"
+        is_empty = {"custom": not analysis.peer_certs, "listed": not analysis.banks}
         widgets.select(
             analysis,
             "only",
             "Show",
-            {key: label for key, label in SUBSETS.items() if key != "custom" or has_group},
+            {k: label for k, label in SUBSETS.items() if k == analysis.only or not is_empty.get(k)},
             help="Ranks and percentiles stay those of the whole list, whatever is shown.",
             resets=_FIRST_PAGE,
         )
@@ -164,7 +164,8 @@ def _pick_peers(analysis: Analysis) -> None:
         "peer_group",
         "Peer group",
         _PEER_GROUPS,
-        help="The banks that a bank's percentile and its peers' range are taken over.",
+        help="The banks that a bank's percentile and its peers' range are taken over. To follow "
+        "banks of your own, make a list on the Caseload page.",
     )
     if analysis.peer_group == "custom":
         widgets.numbers(

@@ -32,7 +32,12 @@ def histograms(estimate: Estimate) -> Chart:
         rates = estimate.matrix.to_numpy()[tuple(cells.T)]
         cells = cells[np.sort(np.argsort(-rates)[:_MOST_PANELS])]
     labels = verdict_labels(estimate).to_numpy()
-    panels = [_panel(estimate, row, column, labels[row, column]) for row, column in cells]
+
+    def title(row: int, column: int) -> str:
+        move = move_label(estimate.states[row], estimate.states[column], short=True)
+        return f"{move}\n{formats.percent(estimate.matrix.iat[row, column])}: {labels[row, column]}"
+
+    panels = [rate_panel(estimate, row, column, title(row, column)) for row, column in cells]
     kind = "Posterior and prior" if has_prior else "Bootstrap distribution"
     return Chart(
         f"{kind} of each rate, per {estimate.book.period_name}",
@@ -42,8 +47,8 @@ def histograms(estimate: Estimate) -> Chart:
     )
 
 
-def _panel(estimate: Estimate, row: int, column: int, verdict: str) -> Panel:
-    origin, end = estimate.states[row], estimate.states[column]
+def rate_panel(estimate: Estimate, row: int, column: int, title: str) -> Panel:
+    """One rate's draws, in front of its prior's."""
     draws, point = estimate.draws[:, row, column], float(estimate.matrix.iat[row, column])
     prior = None if estimate.prior_draws is None else estimate.prior_draws[:, row, column]
     edges = _edges(np.append(np.quantile(draws, [0.002, 0.998]), point), prior)
@@ -55,10 +60,9 @@ def _panel(estimate: Estimate, row: int, column: int, verdict: str) -> Panel:
     marks: list[Bars | Marker] = []
     if prior is not None:
         marks.append(Bars("Prior", middles, shares(prior), NEUTRAL, opacity=0.55))
-    colour = state_colours(estimate.states)[origin]
+    colour = state_colours(estimate.states)[estimate.states[row]]
     name = "Bootstrap" if prior is None else "Posterior"
     marks += [Bars(name, middles, shares(draws), colour, opacity=0.7), Marker(point)]
-    title = f"{move_label(origin, end, short=True)}\n{formats.percent(point)}: {verdict}"
     return Panel(marks, title=title, x_axis="percent", y_axis="hidden")
 
 

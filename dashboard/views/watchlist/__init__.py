@@ -13,6 +13,7 @@ from dashboard.views.watchlist.screens import Screen, screen_of
 from dashboard.views.watchlist.selection import selected_banks
 from dashboard.views.watchlist.state_map import state_map
 from estimation import RollwatchError
+from estimation.errors import first_few
 from estimation.screening.peers import FEWEST_PEERS
 from fdic_client.call_reports.names import ordinary_capitals
 from fdic_client.categories import category_label
@@ -97,9 +98,13 @@ def cautions(screen: Screen, analysis: Analysis) -> Iterator[str]:
     if banks["assets"].isna().all() and (analysis.peer_group == "size" or analysis.in_sizes):
         yield "These reports hold no total assets, so size bands go by loans."
     if analysis.peer_group == "custom":
-        found = int(screen.scored["cert"].isin(analysis.peer_certs).sum())
-        if found < max(FEWEST_PEERS, len(set(analysis.peer_certs))):
+        group = set(analysis.peer_certs)
+        missing = sorted(group - set(screen.scored["cert"]))
+        if missing or len(group) < FEWEST_PEERS:
+            names = screen.banks.set_index("cert")["name"].map(ordinary_capitals)
+            lacking = [f"{names.get(cert, 'no report')} (certificate {cert})" for cert in missing]
             yield (
-                f"Of the custom group's {formats.counted(len(set(analysis.peer_certs)), 'bank')}, "
-                f"{found:,} had a score at {screen.quarter}; percentiles need {FEWEST_PEERS}."
+                f"Of the custom group's {formats.counted(len(group), 'bank')}, "
+                f"{len(group) - len(missing):,} had a score at {screen.quarter}; percentiles need "
+                f"{FEWEST_PEERS}." + f" Left out: {first_few(lacking, 8, '; ')}." * bool(missing)
             )

@@ -78,7 +78,8 @@ def list_table(banks: pd.DataFrame, screen: Screen, peers: str) -> Table:
         .rename(columns=_COLUMNS)
         .reset_index(drop=True),
         shown | dict(FIGURES.values()),
-        caption=f"The score is projected losses less earnings, as a share of {screen.basis}; its "
+        caption=f"Rank 1 is the worst of the {len(screen.scored):,} banks with a score. "
+        f"The score is projected losses less earnings, as a share of {screen.basis}; its "
         "parts stand under each bank. Its change is in "
         f"percentage points since {screen.quarter - 1}. The percentile is the share of {peers} "
         "with a lower score. The PD is that of the bank's loans, not of the "

@@ -23,7 +23,8 @@ SUBSETS = {
     "all": "All banks",
     "worst": "The worst 5%",
     "rising": "Score has risen",
-    "custom": "My custom group",
+    "listed": "My list",
+    "custom": "My custom peers",
     "unscored": "No score",
 }
 
@@ -35,6 +36,7 @@ def selected_banks(screen: Screen, analysis: Analysis) -> pd.DataFrame:
         "all": pd.Series(True, banks.index),
         "worst": screen.is_worst,
         "rising": banks["score_change"] > 0,
+        "listed": banks["cert"].isin(analysis.banks),
         "custom": banks["cert"].isin(analysis.peer_certs),
         "unscored": banks["score"].isna(),
     }
