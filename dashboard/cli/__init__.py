@@ -15,6 +15,7 @@ _COMMANDS = (
     "stress",
     "tape",
     "screen",
+    "brief",
     "report",
     "preview",
     "template",
