@@ -44,8 +44,9 @@ _FREE: dict[str, tuple[object, float, float]] = {
     "lgd_prior": ([0.015, 0.003], 0.001, 1),
     "at_once": (0.4, 0, 0.8),
     "late_loss": (0.4, 0.05, 1),
-    "response_small": ([0.6] * _TYPES, 0.15, 2),
-    "response_large": ([0.8] * _TYPES, 0.15, 2),
+    # The floor is a judgement: a loan type that 2008 spared may not be spared again.
+    "response_small": ([0.6] * _TYPES, 0.3, 2),
+    "response_large": ([0.7] * _TYPES, 0.3, 2),
 }
 # One industry series of one origin counts as much as this many banks.
 _INDUSTRY_WEIGHT = 60.0

@@ -68,7 +68,7 @@ def score_banks(figures: pd.DataFrame, whole_bank: bool = True) -> pd.DataFrame:
         np.sqrt(TEST_QUARTERS) * reported("earnings_sd") * whole_bank,
     )
     earned = EARNINGS_COUNTED * TEST_QUARTERS * reported("quarterly_earnings") * whole_bank
-    amounts = (*losses, 0 - earned.clip(upper=MOST_OFFSET * sum(losses)))
+    amounts = (*losses, 0 - earned.clip(0, MOST_OFFSET * sum(losses)))
     parts = pd.DataFrame(dict(zip(ALL_PARTS, amounts, strict=True))).div(base, axis=0)[scored]
     riskiest = by_type.idxmax(axis=1).astype("str")
     riskiest_share = shares.to_numpy()[np.arange(len(shares)), by_type.to_numpy().argmax(axis=1)]

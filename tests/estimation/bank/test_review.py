@@ -44,7 +44,7 @@ def test_rows_add_up_and_losses_are_ordered(noncurrent, past_due, lost):
 
 def test_a_clean_past_gives_no_immunity():
     types = stressed().loan_types["stress_loss_rate"]
-    assert types["construction"] > 0.03 and types["residential"] > 0.001
+    assert types["construction"] > 0.03 and types["residential"] > 0.002
 
 
 def test_guaranteed_arrears_cause_no_loss():
