@@ -93,7 +93,7 @@ def fit_earnings(constants: Parameters) -> Array:
     bounds = ([0, 0, 0, -1, -1, -1], [1, 1, 1, 0, 0, 0])
     return least_squares(
         lambda slopes: terms @ slopes - earned[:, 0],
-        [0.8, 0.0005, 0.2, -0.02, -0.05, -0.02],
+        [0.8, 0.0005, 0.2, -0.02, -0.02, -0.05],
         bounds=bounds,
         loss="huber",
         f_scale=0.04,

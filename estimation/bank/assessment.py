@@ -30,8 +30,8 @@ from estimation.stress.strain import TEST_QUARTERS
 ENDS = {"_low": float(ndtri(0.05)), "_high": float(ndtri(0.95))}
 # After a scenario's last quarter, this share of its strain remains each quarter.
 STRAIN_FADING = 0.7
-# The scores at which capital is projected, to find the chance of a breach.
-_SCORES = np.linspace(-3.5, 3.5, 15)
+# The score of a breach is sought within this distance of zero, by this many halvings.
+_FARTHEST_SCORE, _HALVINGS = 5, 14
 
 
 @dataclass(frozen=True)
@@ -186,16 +186,19 @@ class Stressed:
             banks.position.assets,
             banks.summed(banks.loans * credit.priced_loss),
             banks.summed(banks.loans * credit.record.nonaccrual),
-            np.maximum(self.path(risen), 0) * multiple,
             banks.position.foreclosed_property,
+            np.maximum(self.path(risen), 0) * multiple,
         )
         return np.stack(np.broadcast_arrays(*terms), axis=-1)
 
-    def capital(self, score: float | None = None) -> CapitalPath:
+    def capital(self, score: Array | float | None = None) -> CapitalPath:
         """The path of expected losses, or of the outcome at a standard normal ``score``."""
         banks, losses = self.assessment, self._whole_loss
         multiple = 1.0 if score is None else ratio(losses.at(score), losses.mean).clip(min=0)
-        earnings = self.earnings_terms(multiple) @ banks.credit.constants.earnings
+        parts = self.earnings_terms(multiple) * banks.credit.constants.earnings
+        # Even before the scenario takes its part, earnings do not rise above today's.
+        usual = np.minimum(parts[..., :-1].sum(axis=-1), banks.position.earnings)
+        earnings = usual + parts[..., -1]
         lost = self.path(self.projection.net_charge_offs) * multiple
         return CapitalPath.of(banks.position, lost, earnings, banks.assumptions)
 
@@ -229,10 +232,10 @@ class Stressed:
     def _chance_of_breach(self) -> Array:
         """Headroom falls as losses rise, so the chance is that of the score at which it is gone."""
         position = self.assessment.position
-        headroom = np.array([position.headroom(self.capital(score).lowest) for score in _SCORES])
-        chance = ndtr(-first_crossing(_SCORES, headroom))
-        chance = np.where(headroom[0] < 0, 1, np.where(headroom[-1] >= 0, 0, chance))
-        return np.where(np.isnan(headroom[0]), np.nan, chance)
+        score = np.where(np.isnan(position.headroom(self.capital().lowest)), np.nan, 0)
+        for step in _FARTHEST_SCORE / 2 ** np.arange(1, _HALVINGS + 1):
+            score += np.where(position.headroom(self.capital(score).lowest) < 0, -step, step)
+        return np.where(position.headroom() < 0, 1 + 0 * score, ndtr(-score))
 
     @cached_property
     def _whole_loss(self) -> Spread:

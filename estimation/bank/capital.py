@@ -125,8 +125,8 @@ class CapitalPath:
     ) -> CapitalPath:
         """``losses`` run far enough past the nine quarters for the last one's allowance.
 
-        The allowance never falls below today's, nor do earnings rise above today's. A loss brings
-        no tax credit, and a bank that reports none is taken to earn nothing.
+        The allowance never falls below today's. A loss brings no tax credit, and a bank
+        that reports none is taken to earn nothing.
         """
         opening = np.nan_to_num(position.allowance)
         so_far, cover = losses.cumsum(axis=0), assumptions.cover_quarters
@@ -134,7 +134,7 @@ class CapitalPath:
         allowance = np.maximum(needed, opening)
         built = np.diff(allowance - opening, axis=0, prepend=0)
         provisions = losses[:TEST_QUARTERS] + built
-        earned = np.nan_to_num(np.minimum(earnings[:TEST_QUARTERS], position.earnings))
+        earned = np.nan_to_num(earnings[:TEST_QUARTERS])
         earned = earned - assumptions.earnings_cut * np.maximum(earned, 0)
         # Losses are made good before a later profit is taxed or paid out.
         best = np.maximum.accumulate(np.maximum((earned - provisions).cumsum(axis=0), 0), axis=0)

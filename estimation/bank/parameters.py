@@ -52,7 +52,7 @@ class Parameters:
     default_spread: Annotated[Array, "The same for defaults"]
     earnings: Annotated[
         Array,
-        "Earnings, on: today's; assets; usual loss; nonaccrual; added noncurrent; foreclosed",
+        "Earnings, on: today's; assets; usual loss; nonaccrual; foreclosed; added noncurrent",
     ]
 
     @classmethod

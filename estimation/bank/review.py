@@ -160,6 +160,10 @@ class Review:
             yield "No loans by type: the mix of the average US bank stands in."
         elif not self.reports_arrears_by_type:
             yield "No arrears by loan type: the totals are shared out by each type's usual rates."
+        if OTHER in self.loan_types.index and (
+            absent := [LOAN_TYPES[n].lower() for n in NAMED_TYPES if lacks(column(n, "loans"))]
+        ):
+            yield f"No balance for {', '.join(absent)}: any such loans count as other loans."
         if filings.follows.sum() < QUARTERS_A_YEAR:
             yield "Under a year of history: the figures rest mostly on other banks' loans."
         if lacks(column("total", "net_charge_offs"), QUARTERS_A_YEAR):
