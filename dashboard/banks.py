@@ -49,7 +49,7 @@ def bank_of(analysis: Analysis) -> Bank | None:
         return None
 
 
-@cached(16)
+@cached(64)
 def _bank(book: Portfolio, accounts: pd.DataFrame, start: str | None) -> Bank:
     bank = Bank(book, accounts)
     return bank.since(start) if start else bank
@@ -63,7 +63,7 @@ def book_figures(analysis: Analysis) -> dict[str, Any]:
     return {name: values[0] if row is None else values[0, row] for name, values in figures}
 
 
-_placed = cached(16)(placed)
+_placed = cached(64)(placed)
 
 
 def bank_peers(analysis: Analysis, bank: Bank, quarter: pd.Period) -> Peers | None:

@@ -13,7 +13,10 @@ from estimation.backtest import Backtest, backtest
 from estimation.shares.effort import expected_seconds
 from fdic_client.categories import category_label
 
-_SLOW_SECONDS = 5
+_QUICK_SECONDS, _SLOW_SECONDS = 1, 5
+_BYTES_DRAWN_A_SECOND = 200e6
+# Times the cache's entries, this bounds the memory that estimates keep.
+_BYTES_AN_ENTRY = 5e6
 
 
 def with_book(analysis: Analysis) -> Analysis:
@@ -46,7 +49,7 @@ def open_book(analysis: Analysis) -> Portfolio:
     return in_window(whole_book(analysis), analysis.start, analysis.end)
 
 
-@cached(32)
+@cached(128)
 def in_window(book: Portfolio, start: str | None, end: str | None) -> Portfolio:
     """With no start, begin where comparable data do, unless the window ends before that."""
     window = book.between(start, end)
@@ -100,11 +103,43 @@ def fitted(analysis: Analysis, method: str | None = None) -> Estimate:
 
 def estimate_of(book: Portfolio, analysis: Analysis, method: str | None = None) -> Estimate:
     """The analyst's estimator and settings, applied to any book."""
-    method = method or analysis.method
-    return _estimate(book, method, **options_for(analysis, book, method))
+    needs_draws, method = method is None, method or analysis.method
+    options = options_for(analysis, book, method)
+    is_slow_to_draw = _seconds_to_draw(book, method, options) > _QUICK_SECONDS
+    return _estimate(book, method, options, drawn=needs_draws and is_slow_to_draw)
 
 
-_estimate = cached(16)(estimate)
+def _draws_bytes(book: Portfolio, method: str, options: dict[str, Any]) -> float:
+    """About what the draws from the posterior and from the prior take."""
+    return 2 * 8 * _count_of_draws(method, options) * (len(book.states) + 2) ** 2
+
+
+def _count_of_draws(method: str, options: dict[str, Any]) -> int:
+    return options.get("draws") or METHODS[method].defaults.get("draws", 1)
+
+
+def _seconds_to_draw(book: Portfolio, method: str, options: dict[str, Any]) -> float:
+    usual = expected_seconds(book, method) - expected_seconds(book, method, draws=False)
+    times = _count_of_draws(method, options) / _count_of_draws(method, {})
+    return times * usual + _draws_bytes(book, method, options) / _BYTES_DRAWN_A_SECOND
+
+
+def _seconds_to_fit(book: Portfolio, method: str, options: dict[str, Any], *, drawn: bool) -> float:
+    drawing = _seconds_to_draw(book, method, options) if drawn else 0
+    return expected_seconds(book, method, draws=False) + drawing
+
+
+@cached(
+    64,
+    seconds=_seconds_to_fit,
+    entries=lambda *arguments, drawn: _draws_bytes(*arguments) / _BYTES_AN_ENTRY,
+)
+def _estimate(book: Portfolio, method: str, options: dict[str, Any], *, drawn: bool) -> Estimate:
+    """Draws are made on first use, which would be in a page's thread unless they are ``drawn``."""
+    found = estimate(book, method, **options)
+    if drawn:
+        _ = found.draws, found.prior_draws
+    return found
 
 
 def slowness(book: Portfolio, method: str, fits: int = 1, *, draws: bool = True) -> str:
@@ -141,7 +176,14 @@ def backtested(
     )
 
 
-_backtest = cached(24)(backtest)
+def _seconds_to_backtest(
+    book: Portfolio, method: str, *, max_origins: int | None, bands: bool, **_: object
+) -> float:
+    fits = min(max_origins or len(book.periods), len(book.periods))
+    return fits * expected_seconds(book, method, draws=bands)
+
+
+_backtest = cached(24, seconds=_seconds_to_backtest)(backtest)
 
 
 def subject_of(analysis: Analysis, method: str | None = None) -> Subject:

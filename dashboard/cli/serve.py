@@ -11,6 +11,7 @@ import typer
 from dashboard.access import exposure_warning, policy_in_force
 from dashboard.site import ROOT
 from estimation.errors import InputError
+from fdic_client import settings
 
 DataFolder = Annotated[
     Path | None,
@@ -66,6 +67,11 @@ def serve(
         print(f"Rollwatch is starting on port {port or 8501} of every address.", flush=True)
     from streamlit.web import cli
 
+    from dashboard.ui.server import worker_pool
+
+    # A setting that is no number is refused now, in a sentence.
+    settings.quota_bytes()
+    worker_pool().close()
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")
 

@@ -22,7 +22,7 @@ _RETURN_TO_LINK = """<script>{
 
 def require_access() -> None:
     """Stop the page unless the visitor may see it."""
-    policy = _policy()
+    policy = current_policy()
     if policy is None:
         if warning := exposure_warning(st.get_option("server.address"), policy):
             _log_once(warning)
@@ -37,7 +37,8 @@ def require_access() -> None:
         _show_account(str(claims["email"]))
 
 
-def _policy() -> AccessPolicy | None:
+def current_policy() -> AccessPolicy | None:
+    """As the secrets file now stands; None if sign-in is off."""
     # load_if_toml_exists() would take a file with a typo for no file, and open the server.
     try:
         secrets = st.secrets.to_dict()

@@ -1,6 +1,5 @@
 """Blocks on the page, each chart and table with its exports."""
 
-import time
 from collections.abc import Callable, Iterable
 from itertools import takewhile
 
@@ -27,8 +26,8 @@ from dashboard.blocks import (
 from dashboard.charts.interactive import to_plotly
 from dashboard.exports.charts import chart_html, chart_image
 from dashboard.exports.tables import table_csv, table_html, tables_xlsx
-from dashboard.progress import watching_progress
 from dashboard.ui.text import as_markdown
+from dashboard.ui.waiting import wait_for
 from estimation.doubts import Doubt
 from estimation.errors import RollwatchError
 
@@ -42,8 +41,6 @@ _GRID_FORMATS: dict[formats.Format, str] = {
     formats.ratio: "%.2f",
     formats.count: "%,d",
 }
-# Every move of a progress bar has the browser redraw, so quick work shows none.
-_SECONDS_BETWEEN_MOVES = 0.25
 _CHART_CONFIG = {"displayModeBar": False}
 
 
@@ -136,21 +133,7 @@ def refuse(reason: str | RollwatchError) -> None:
 def _wait(working: Working, next_block: Callable[[], Block | None]) -> Block | None:
     if _sheet().has_chart:
         run_waiting_steps()
-    label = as_markdown(working.label)
-    slot = st.empty()
-    last_moved = time.monotonic()
-
-    def move_bar(fraction: float) -> None:
-        nonlocal last_moved
-        if time.monotonic() - last_moved > _SECONDS_BETWEEN_MOVES:
-            last_moved = time.monotonic()
-            slot.progress(fraction, label)
-            run_waiting_steps()
-
-    with slot, st.spinner(label, show_time=True), watching_progress(move_bar):
-        block = next_block()
-    slot.empty()
-    return block
+    return wait_for(working.label, next_block, run_waiting_steps)
 
 
 def _draw(block: Block) -> None:

@@ -14,6 +14,7 @@ from dashboard.pinned.encoding import is_same
 from dashboard.ui.address import update, write_address
 from dashboard.ui.draw import refuse, show, show_instead, show_regardless, when_drawn
 from dashboard.ui.navigation import current_page, go_to
+from dashboard.ui.waiting import while_connected
 from dashboard.views import revisions
 from estimation import RollwatchError
 from estimation.version import MODEL_VERSION
@@ -35,7 +36,7 @@ def sharing_buttons(analysis: Analysis, page: str) -> None:
 
     st.download_button(
         "Report",
-        lambda: report("html"),
+        while_connected(lambda: report("html")),
         f"rollwatch-{page}.html",
         on_click="ignore",
         icon=":material/description:",
@@ -43,7 +44,7 @@ def sharing_buttons(analysis: Analysis, page: str) -> None:
     )
     st.download_button(
         "Workbook",
-        lambda: report("xlsx"),
+        while_connected(lambda: report("xlsx")),
         f"rollwatch-{page}.xlsx",
         on_click="ignore",
         icon=":material/table:",

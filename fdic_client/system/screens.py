@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 
@@ -23,6 +24,7 @@ BANKS_PER_BATCH = 600
 BATCHES_PER_QUERY = 8
 SCREENS_KEPT = 200
 
+_BANKS_A_SECOND = 600
 _CODE = ("estimation", "fdic_client.call_reports", "fdic_client.system")
 
 
@@ -49,8 +51,7 @@ def stored_screen(
     """``run_screen``, worked out once for each version of the data and of the code."""
     quarter = screen_quarter(system, as_of)
     category = require_category(category, system.categories, system.source)
-    version = digest(system.version(quarter), code_version(*_CODE))
-    path = system.folder / "screens" / f"{quarter}-{category}-{version}.parquet"
+    path = _screen_path(system, quarter, category)
     # A missing or damaged screen is simply made again.
     with suppress(OSError, ValueError):
         return pd.read_parquet(path)
@@ -61,6 +62,15 @@ def stored_screen(
         for oldest in kept[:-SCREENS_KEPT]:
             oldest.unlink()
     return banks
+
+
+def seconds_to_screen(system: StoredSystem, as_of: object, category: str, *_: object) -> float:
+    """About how long ``stored_screen`` will take."""
+    quarter = screen_quarter(system, as_of)
+    with suppress(OSError):
+        if _screen_path(system, quarter, category).exists():
+            return 0
+    return system.filers[quarter] / _BANKS_A_SECOND
 
 
 def run_screen(
@@ -97,6 +107,11 @@ def recent_accounts(
     """The accounts of every bank, or of these, that are right for that many last quarters."""
     # A flow needs the quarter before it, and a jump in loans the three before.
     return bank_accounts(system.table(ACCOUNT_FIELDS, certs, quarter, quarter - quarters - 3))
+
+
+def _screen_path(system: StoredSystem, quarter: pd.Period, category: str) -> Path:
+    version = digest(system.version(quarter), code_version(*_CODE))
+    return system.folder / "screens" / f"{quarter}-{category}-{version}.parquet"
 
 
 def _tables(

@@ -24,8 +24,8 @@ def first_quarter(category: str = "total") -> pd.Period:
 
 def service_system(category: str = "total") -> StoredSystem | None:
     """What has been loaded so far, if anything has. It needs no network."""
-    system = _shelf(category).system(SOURCE)
-    return system if system.parts else None
+    shelf = _shelf(category)
+    return shelf.system(SOURCE) if shelf.parts() else None
 
 
 def stored_service(category: str = "total") -> StoredSystem:

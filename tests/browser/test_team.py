@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
+import requests
 from oidc_provider_mock import User, run_server_in_thread
 from playwright.sync_api import expect
 
@@ -88,6 +89,20 @@ def sign_in(page, name):
     page.get_by_role("button", name=name, exact=True).first.click()
 
 
+def cookies_of(page):
+    return {cookie["name"]: cookie["value"] for cookie in page.context.cookies()}
+
+
+def assert_only_for_those_signed_in(page, download, site, turned_away):
+    assert download.startswith(f"{site}/media/")
+    own = requests.get(download, cookies=cookies_of(page))
+    assert b"1047113" in own.content and own.headers["Cache-Control"] == "private, no-store"
+    for cookies in ({}, turned_away, dict.fromkeys(turned_away, "spoilt")):
+        assert requests.get(download, cookies=cookies).status_code == 403
+    assert "Sign in" in requests.put(f"{site}/_stcore/upload_file/a/b").text
+    assert requests.get(f"{site}/_stcore/health").ok
+
+
 def test_only_a_listed_person_gets_in_and_everything_then_works_under_the_prefix(
     page, site, tmp_path
 ):
@@ -107,6 +122,7 @@ def test_only_a_listed_person_gets_in_and_everything_then_works_under_the_prefix
     assert b"No access" in sent
     assert b"Confidential" not in sent and b"Substandard" not in sent
 
+    turned_away = cookies_of(page)
     page.context.clear_cookies()
     visit(page, link)
     sign_in(page, "analyst")
@@ -114,7 +130,10 @@ def test_only_a_listed_person_gets_in_and_everything_then_works_under_the_prefix
     settle(page)
     assert page.url.startswith(f"{site}/data?") and refusals(page) == []
     assert b"Confidential Bank" in sent
+    downloads = []
+    page.on("download", lambda download: downloads.append(download.url))
     assert b"1047113" in export(page, "table", "CSV")
+    assert_only_for_those_signed_in(page, downloads[0], site, turned_away)
     press(page, "Share")
     expect(page.get_by_role("dialog").locator("code")).to_contain_text(f"{site}/data?")
     page.keyboard.press("Escape")
@@ -129,3 +148,4 @@ def test_only_a_listed_person_gets_in_and_everything_then_works_under_the_prefix
             break
     assert "nobody can enter" in refusals(page)[0]
     assert "Confidential" not in page.inner_text("body")
+    assert requests.get(downloads[0], cookies=cookies_of(page)).status_code == 403

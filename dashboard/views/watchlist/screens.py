@@ -6,6 +6,7 @@ import pandas as pd
 
 from dashboard.analysis import Analysis
 from dashboard.blocks import Subject
+from dashboard.cache import cached
 from dashboard.inputs import catalog, input_result
 from dashboard.progress import report_progress
 from estimation.doubts import Doubt
@@ -13,10 +14,12 @@ from estimation.screening.score import CAPITAL_BASIS
 from estimation.screening.track_record import top_count
 from fdic_client.categories import category_label
 from fdic_client.system.offered import SIMULATED, offered_systems, open_system
-from fdic_client.system.screens import stored_screen
+from fdic_client.system.screens import seconds_to_screen, stored_screen
 from fdic_client.system.store import StoredSystem
 
 _ABOUT = ("system", "source", "category")
+
+_screened = cached(4, seconds=seconds_to_screen)(stored_screen)
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def screen_of(analysis: Analysis) -> Screen:
         system = system_of(analysis)
         is_held = analysis.category in system.categories
         category = analysis.category if is_held else next(iter(system.categories), "total")
-        banks = stored_screen(system, analysis.as_of, category, report_progress)
+        banks = _screened(system, analysis.as_of, category, report_progress).copy(deep=False)
         # What a pin must keep beside the figures, to show them when the source is gone.
         banks.attrs = {"system": system_id(analysis), "source": system.source, "category": category}
         banks.attrs["doubts"] = [doubt.text for doubt in system.doubts]

@@ -1,7 +1,6 @@
 import pytest
 
 from dashboard import results
-from estimation import estimate
 from estimation.flow.matrix import belief
 
 
@@ -17,6 +16,6 @@ def change_the_prior(monkeypatch):
 
     def change():
         monkeypatch.setattr(belief, "_LOANS_AND_SPREAD", {True: (2.0, 0.3), False: (2.0, 0.3)})
-        monkeypatch.setattr(results, "_estimate", estimate)
+        monkeypatch.setattr(results, "_estimate", results._estimate.__wrapped__)
 
     return change
