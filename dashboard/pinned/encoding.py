@@ -18,6 +18,7 @@ import pandas as pd
 from dashboard import blocks, formats
 from dashboard.blocks import Block, Table
 from dashboard.charts import drawing
+from dashboard.exports.tables import cell_texts
 from estimation.doubts import Doubt
 from estimation.errors import SourceError
 
@@ -42,10 +43,10 @@ _ROUNDING = {"rel_tol": 1e-7, "abs_tol": 1e-12}
 class _AsShown:
     """A format that knows only the cells that it once showed."""
 
-    texts: Mapping[float | None, str]
+    texts: Mapping[object, str]
 
     def __call__(self, value: float) -> str:
-        return self.texts.get(None if pd.isna(value) else value, formats.plain(value))
+        return self.texts.get(value, formats.plain(value))
 
 
 def encode_blocks(shown: Iterable[Block]) -> bytes:
@@ -115,7 +116,7 @@ def _plain(value: Any) -> Any:
 
 def _table(table: Table) -> dict[str, Any]:
     flat, columns = table.flat, []
-    shown: list[str | list[str | None]] = []
+    shown: list[str | list[str]] = []
     for name, cells in flat.items():
         values = [
             _plain(cell) if np.isscalar(cell) or pd.isna(cell) else str(cell) for cell in cells
@@ -123,10 +124,7 @@ def _table(table: Table) -> dict[str, Any]:
         kind = cells.dtype.kind if cells.dtype.kind in _DTYPES else "O"
         columns.append({"name": name, "kind": kind, "cells": values})
         show = table.format_of(name)
-        shown.append(
-            _FORMAT_NAMES.get(show)
-            or [show(cell) if type(cell) in (int, float) else None for cell in values]
-        )
+        shown.append(_FORMAT_NAMES.get(show) or cell_texts(cells, show))
     levels = flat.shape[1] - table.frame.shape[1]
     return {"frame": {"levels": levels, "columns": columns}, "formats": shown}
 
@@ -172,8 +170,7 @@ def _table_fields(record: dict[str, Any]) -> dict[str, Any]:
     return {"frame": flat.set_axis(names[levels:], axis=1), "formats": shown, "links": links}
 
 
-def _format(how: str | list[str | None], cells: list[Any]) -> formats.Format:
+def _format(how: str | list[str], cells: list[Any]) -> formats.Format:
     if isinstance(how, str):
         return _FORMATS.get(how, formats.plain)
-    pairs = zip(cells, how, strict=True)
-    return _AsShown({None if pd.isna(c) else c: str(text) for c, text in pairs if text is not None})
+    return _AsShown(dict(zip(cells, map(str, how), strict=True)))

@@ -1,7 +1,6 @@
 """Blocks on the page, each chart and table with its exports."""
 
-from collections.abc import Callable, Iterable
-from itertools import takewhile
+from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
 import streamlit as st
@@ -51,7 +50,7 @@ class _Sheet:
         self.subject = Subject("Rollwatch", "see the page it came from")
         self.keys_used = 0
         self.has_chart = False
-        self.has_stand_in = False
+        self.stand_in: Iterator[Block] | None = None
         self.doubts_shown: set[Doubt] = set()
         self.settle: Callable[[Doubt], None] | None = None
         self.waiting_steps: list[Callable[[], None]] = []
@@ -101,16 +100,24 @@ def _sheet() -> _Sheet:
 
 def show(blocks: Iterable[Block]) -> None:
     """Draw each block as soon as it is ready. A refusal ends these blocks, not the page."""
-    if _sheet().has_stand_in:
-        # A control may load its choices behind a ``Working`` block, so that much still runs.
-        blocks = takewhile(lambda block: isinstance(block, Working), or_refusal(blocks))
-    show_regardless(blocks)
+    show_regardless(_replaced(blocks) if _sheet().stand_in is not None else blocks)
 
 
 def show_instead(blocks: Iterable[Block]) -> None:
-    """Draw these in place of whatever the page goes on to ``show``."""
-    show(blocks)
-    _sheet().has_stand_in = True
+    """Draw these where the page's view would begin, in place of all that it goes on to ``show``."""
+    _sheet().stand_in = stand_in = iter(blocks)
+    when_drawn(lambda: show_regardless(stand_in))
+
+
+def _replaced(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in or_refusal(blocks):
+        # A control may load its choices behind such a block, so that much still runs.
+        if isinstance(block, Working):
+            yield block
+            continue
+        if isinstance(block, Subject | Refusal):
+            yield from _sheet().stand_in or ()
+        return
 
 
 def show_regardless(blocks: Iterable[Block]) -> None:

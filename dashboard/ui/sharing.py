@@ -1,6 +1,7 @@
 """Passing an analysis on: as a link with its data and results pinned, a report, or a file."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -11,6 +12,8 @@ from dashboard.blocks import Block, Working
 from dashboard.inputs import current_inputs
 from dashboard.pinned import has_results, kept_pages, kept_results, pin_with_results, working_out
 from dashboard.pinned.encoding import is_same
+from dashboard.results import subject_of
+from dashboard.site import PAGES
 from dashboard.ui.address import update, write_address
 from dashboard.ui.draw import refuse, show, show_instead, show_regardless, when_drawn
 from dashboard.ui.navigation import current_page, go_to
@@ -28,6 +31,10 @@ _REPRODUCED = "reproduced_pin"
 
 def sharing_buttons(analysis: Analysis, page: str) -> None:
     server = split_link(st.context.url or "")[0]
+    stem = f"rollwatch-{page}"
+    if PAGES[page].about_book:
+        with suppress(RollwatchError):
+            stem = subject_of(analysis).file_stem(PAGES[page].title)
 
     def report(kind: str) -> bytes:
         from dashboard.exports.report import report_file
@@ -37,7 +44,7 @@ def sharing_buttons(analysis: Analysis, page: str) -> None:
     st.download_button(
         "Report",
         while_connected(lambda: report("html")),
-        f"rollwatch-{page}.html",
+        f"{stem}.html",
         on_click="ignore",
         icon=":material/description:",
         help="One HTML file with the findings, charts, data notes and settings. It prints to PDF.",
@@ -45,7 +52,7 @@ def sharing_buttons(analysis: Analysis, page: str) -> None:
     st.download_button(
         "Workbook",
         while_connected(lambda: report("xlsx")),
-        f"rollwatch-{page}.xlsx",
+        f"{stem}.xlsx",
         on_click="ignore",
         icon=":material/table:",
         help="Every table of the report, as numbers in Excel.",

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import pandas as pd
+
 from dashboard import formats
 from dashboard.analysis import Analysis
 from dashboard.blocks import Block, Caution, Details, Table, Text
@@ -82,14 +84,20 @@ def beside_today(analysis: Analysis, page: str, shown: Sequence[Block]) -> Itera
     yield Caution(
         f"{model} gives other results, with {formats.counted(changed, 'difference')} on this page."
     )
-    cut = f"These are the first {_MOST_DIFFERENCES:,} of {len(found):,}."
-    table = Table(
-        "The pinned results beside today's",
-        found.head(_MOST_DIFFERENCES),
-        caption=cut * (len(found) > _MOST_DIFFERENCES),
-    )
-    yield Details("The differences", [table])
+    yield Details("The differences", list(_tables(found)))
     yield Details(TODAY, today)
+
+
+def _tables(found: pd.DataFrame) -> Iterator[Table]:
+    is_sentence = found["Figure"] == ""
+    for title, rows in {
+        "The pinned findings beside today's": found[is_sentence].drop(columns="Figure"),
+        "The pinned figures beside today's": found[~is_sentence],
+    }.items():
+        cut = f"These are the first {_MOST_DIFFERENCES:,} of {len(rows):,}."
+        if len(rows):
+            is_cut = len(rows) > _MOST_DIFFERENCES
+            yield Table(title, rows.head(_MOST_DIFFERENCES), caption=cut * is_cut)
 
 
 def _outdated(inputs: Inputs) -> Iterator[Text]:

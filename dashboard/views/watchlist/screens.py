@@ -19,7 +19,7 @@ from fdic_client.system.store import StoredSystem
 
 _ABOUT = ("system", "source", "category")
 
-_screened = cached(4, seconds=seconds_to_screen)(stored_screen)
+screened = cached(4, seconds=seconds_to_screen)(stored_screen)
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def screen_of(analysis: Analysis) -> Screen:
         system = system_of(analysis)
         is_held = analysis.category in system.categories
         category = analysis.category if is_held else next(iter(system.categories), "total")
-        banks = _screened(system, analysis.as_of, category, report_progress).copy(deep=False)
+        banks = screened(system, analysis.as_of, category, report_progress).copy(deep=False)
         # What a pin must keep beside the figures, to show them when the source is gone.
         banks.attrs = {"system": system_id(analysis), "source": system.source, "category": category}
         banks.attrs["doubts"] = [doubt.text for doubt in system.doubts]

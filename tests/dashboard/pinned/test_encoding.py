@@ -18,7 +18,16 @@ from dashboard.site import PAGES, ROOT
 from fdic_client import store
 
 QUICK = Analysis(book="sim:900005", start="2001Q1", end="2006Q4", as_of="2006Q4", system="sim")
-QUICK = QUICK.changed(seed=3, origins=1, draws=200, trials=1000, max_drivers=1, tape="sim:firms")
+QUICK = QUICK.changed(
+    banks=(900_005, 900_006),
+    list_source="sim",
+    seed=3,
+    origins=1,
+    draws=200,
+    trials=1000,
+    max_drivers=1,
+    tape="sim:firms",
+)
 
 
 def printed(block):

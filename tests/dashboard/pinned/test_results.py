@@ -82,8 +82,8 @@ def test_a_report_and_a_saved_analysis_keep_the_figures(change_the_prior, tmp_pa
     later = build_report(first.analysis, "matrix")
     assert later.link == first.link
     sheets = openpyxl.load_workbook(io.BytesIO(report_xlsx(later)))
-    beside = next(sheet for sheet in sheets if "beside" in sheet.title)
-    assert list(beside.values)[4][2:] == (before, finding())
+    beside = next(sheet for sheet in sheets if "pinned findings" in sheet.title)
+    assert list(beside.values)[4][1:] == (before, finding())
 
     monkeypatch.setenv("ROLLWATCH_HOME", str(tmp_path / "elsewhere"))
     assert main(["report", str(saved), "-o", str(tmp_path / "report.html")]) == 0
