@@ -35,6 +35,7 @@ nav:
   - Use:
       - index.md
       - tour.md
+      - caseload.md
       - usage.md
       - estimators.md
       - glossary.md
@@ -67,6 +68,7 @@ nav:
       - validation.md
       - validation/bank.md
       - validation/watch-list.md
+      - validation/flags.md
       - validation/flow.md
       - validation/marks.md
   - Reference:
@@ -76,7 +78,9 @@ nav:
       - reference/data.md
   - Run:
       - deployment.md
+      - upgrading.md
       - performance.md
+      - performance/office.md
       - performance/states.md
   - Develop:
       - contributing.md

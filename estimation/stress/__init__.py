@@ -1,4 +1,4 @@
-"""Stress tests: the flow model's rates, moved by a path of the economy."""
+"""Scenarios, and one book's stress test: by the bank model, or on the book's own history."""
 
 from estimation.stress.comparison import StressTest, stress_test
 from estimation.stress.industry import built_in_sensitivities, industry_sensitivities
