@@ -16,8 +16,8 @@ from estimation import Portfolio
 from estimation.backtest import baselines
 from estimation.flow.history import History
 from estimation.flow.layout import Layout
-from estimation.flow.matrix.belief import Belief
-from estimation.flow.model import Model, Origin
+from estimation.flow.matrix.specification import PriorSpecification
+from estimation.flow.model import InitialConditions, Model
 from estimation.flow.outlook.flows import Flows, Totals
 from estimation.flow.outlook.signals import Signals
 from estimation.flow.peers import peer_history
@@ -32,11 +32,11 @@ _LEAST_HISTORY = 5
 
 
 @dataclass(frozen=True)
-class Cases:
+class ForecastCases:
     """A row per forecast. ``actual`` and ``no_change`` are (case, step, rate); ``scale`` (case,
     rate) is the size of error that is usual for the case, so that no book outweighs the others."""
 
-    origin: Origin
+    initial: InitialConditions
     rows: Array
     actual: Array
     no_change: Array
@@ -48,22 +48,29 @@ class Cases:
         return Flows.of(Layout.call_report("total"), self.rows)
 
     @classmethod
-    def joined(cls, parts: Sequence[Cases]) -> Cases:
+    def joined(cls, parts: Sequence[ForecastCases]) -> ForecastCases:
         def stacked(records: Iterator[Sequence[Array]]) -> list[Array]:
             return [np.concatenate(column) for column in zip(*records, strict=True)]
 
-        origins = [part.origin for part in parts]
-        latest, seasons = stacked((origin.latest, origin.seasons) for origin in origins)
-        memory = Totals(*stacked(origin.memory for origin in origins))
-        signals = Signals(*stacked(origin.signals for origin in origins))
+        origins = [part.initial for part in parts]
+        latest, seasons = stacked((initial.latest, initial.seasons) for initial in origins)
+        memory = Totals(*stacked(initial.memory for initial in origins))
+        signals = Signals(*stacked(initial.signals for initial in origins))
         rows, actual, no_change, scale = stacked(
             (p.rows, p.actual, p.no_change, p.scale) for p in parts
         )
         kind = np.concatenate([part.kind for part in parts])
-        return cls(Origin(latest, seasons, memory, signals), rows, actual, no_change, scale, kind)
+        return cls(
+            InitialConditions(latest, seasons, memory, signals),
+            rows,
+            actual,
+            no_change,
+            scale,
+            kind,
+        )
 
 
-def tuning_cases() -> tuple[Cases, Cases]:
+def tuning_cases() -> tuple[ForecastCases, ForecastCases]:
     """Cases forecast from each book alone, and cases forecast with peers."""
     alone, with_peers = [], []
     for kind, book, origins, peers in _tuning_books():
@@ -71,7 +78,7 @@ def tuning_cases() -> tuple[Cases, Cases]:
             alone.append(_cases(kind, book, origins, None))
             if peers is not None:
                 with_peers.append(_cases(kind, book, origins, peers))
-    return Cases.joined(alone), Cases.joined(with_peers)
+    return ForecastCases.joined(alone), ForecastCases.joined(with_peers)
 
 
 def _tuning_books() -> Iterator[tuple[str, Portfolio, NDArray[np.intp], Portfolio | None]]:
@@ -109,16 +116,18 @@ def _origins(book: Portfolio, first: str) -> NDArray[np.intp]:
     return np.flatnonzero((known & (book.periods >= pd.Period(first)))[:-1])
 
 
-def _cases(kind: str, book: Portfolio, origins: NDArray[np.intp], peers: Portfolio | None) -> Cases:
+def _cases(
+    kind: str, book: Portfolio, origins: NDArray[np.intp], peers: Portfolio | None
+) -> ForecastCases:
     layout, rates = Layout.of(book), book.rates.to_numpy()
     group = peer_history(peers, book, layout, origins)
-    model = Model.fit(History.of(book, layout, origins), Belief.of(layout), group)
+    model = Model.fit(History.of(book, layout, origins), PriorSpecification.of(layout), group)
     actual = baselines.outcomes(rates, origins, STEPS)
     no_change = baselines.no_change(rates, origins, STEPS, 4)
     if kind == "banks":
         # Between weighing every bank alike and weighing each by its level.
-        scale = np.sqrt(model.origin.signals.level + np.array([1e-3, 1e-3, 1e-4]))
+        scale = np.sqrt(model.initial.signals.level + np.array([1e-3, 1e-3, 1e-4]))
     else:
         scale = np.tile(np.nanmean(abs(actual - no_change)[:, 3], axis=0), (len(origins), 1))
     kinds = np.full(len(origins), kind)
-    return Cases(model.origin, model.posterior.rows, actual, no_change, scale, kinds)
+    return ForecastCases(model.initial, model.posterior.rows, actual, no_change, scale, kinds)

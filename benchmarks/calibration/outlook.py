@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from benchmarks.calibration.cases import Cases, tuning_cases
-from benchmarks.calibration.drivers import fit_drivers
+from benchmarks.calibration.cases import ForecastCases, tuning_cases
+from benchmarks.calibration.multipliers import fit_multipliers
 from benchmarks.calibration.spread import fit_spread
-from estimation.flow.outlook.drivers import TERMS
+from estimation.flow.outlook.multipliers import TERMS
 from estimation.flow.outlook.shocks import SPREAD_TERMS
 from estimation.flow.outlook.signals import PEER_SIGNALS
 from estimation.result import Array
@@ -20,8 +20,8 @@ import numpy as np
 # fmt: off
 # Columns: entry into past due, entry into noncurrent, then the pace of charge-offs. For each:
 # a smooth book's near and far values, then a lumpy book's.
-_DRIVERS = {{
-{drivers}
+_MULTIPLIERS = {{
+{multipliers}
 }}
 
 # Columns: the past-due, noncurrent and charge-off rates; for each, downwards and then upwards.
@@ -30,19 +30,23 @@ _SPREADS = {{
 }}
 # fmt: on
 
-DRIVER_COEFFICIENTS = np.reshape(list(_DRIVERS.values()), (-1, 3, 2, 2)) / 100
+MULTIPLIER_COEFFICIENTS = np.reshape(list(_MULTIPLIERS.values()), (-1, 3, 2, 2)) / 100
 SPREAD_COEFFICIENTS = np.reshape(list(_SPREADS.values()), (-1, 3, 2)) / 100
+# Its former name.
+DRIVER_COEFFICIENTS = MULTIPLIER_COEFFICIENTS
 '''
 
 
-def calibrated_module(alone: Cases, with_peers: Cases) -> str:
+def calibrated_module(alone: ForecastCases, with_peers: ForecastCases) -> str:
     """Peers' terms are fitted last, so that a book without peers loses nothing to them."""
     start = np.zeros((len(TERMS), 3, 2, 2))
     start[:2] = 0.25
-    own = fit_drivers(alone, start, slice(-len(PEER_SIGNALS)))
-    drivers = fit_drivers(with_peers, own, slice(-len(PEER_SIGNALS), None))
-    spreads = fit_spread(alone, drivers)
-    return _MODULE.format(drivers=_table(TERMS, drivers), spreads=_table(SPREAD_TERMS, spreads))
+    own = fit_multipliers(alone, start, slice(-len(PEER_SIGNALS)))
+    multipliers = fit_multipliers(with_peers, own, slice(-len(PEER_SIGNALS), None))
+    spreads = fit_spread(alone, multipliers)
+    return _MODULE.format(
+        multipliers=_table(TERMS, multipliers), spreads=_table(SPREAD_TERMS, spreads)
+    )
 
 
 def _table(names: Sequence[str], values: Array) -> str:

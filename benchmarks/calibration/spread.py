@@ -4,23 +4,23 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import ndtri
 
-from benchmarks.calibration.cases import STEADY, STEPS, Cases
-from estimation.flow.outlook.drivers import driver_ends, driver_paths
+from benchmarks.calibration.cases import STEADY, STEPS, ForecastCases
+from estimation.flow.outlook.multipliers import multiplier_ends, multiplier_paths
 from estimation.flow.outlook.shocks import SPREAD_TERMS, floors, spread_terms
 from estimation.result import Array
 
 _TAIL = 0.05
 
 
-def fit_spread(cases: Cases, driver_coefficients: Array) -> Array:
+def fit_spread(cases: ForecastCases, multiplier_coefficients: Array) -> Array:
     """(term, rate, down or up)."""
-    flows, origin = cases.flows, cases.origin
-    readings = flows.readings(origin.memory, origin.latest)
-    ends = driver_ends(readings, origin.signals, driver_coefficients)
-    point = origin.project(flows, driver_paths(ends, readings[:, -1], STEPS, 4))
-    floor = floors(origin.signals, 4)
+    flows, initial = cases.flows, cases.initial
+    readings = flows.readings(initial.memory, initial.latest)
+    ends = multiplier_ends(readings, initial.signals, multiplier_coefficients)
+    point = initial.project(flows, multiplier_paths(ends, readings[:, -1], STEPS, 4))
+    floor = floors(initial.signals, 4)
     surprises = np.log((cases.actual + floor) / (point + floor))
-    terms = spread_terms(origin.signals, STEPS, 4)
+    terms = spread_terms(initial.signals, STEPS, 4)
     _, kind, counts = np.unique(cases.kind, return_inverse=True, return_counts=True)
     # Real books alone set the bands, and near horizons, which are most looked at, count for more.
     weights = (

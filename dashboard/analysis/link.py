@@ -24,7 +24,7 @@ _DEFAULT = Analysis()
 
 
 @dataclass(frozen=True)
-class Reading:
+class LinkReading:
     """What a link holds, and a sentence for each value in it that could not be used."""
 
     analysis: Analysis
@@ -59,7 +59,7 @@ def split_link(link: str) -> tuple[str, str]:
     return server if server.startswith(("http://", "https://")) else "", page
 
 
-def from_parameters(parameters: Mapping[str, str]) -> Reading:
+def from_parameters(parameters: Mapping[str, str]) -> LinkReading:
     """Every usable setting in a link. One bad value does not cost the others."""
     _require_short(parameters)
     version = parameters.get("v", str(LINK_VERSION))
@@ -77,7 +77,7 @@ def from_parameters(parameters: Mapping[str, str]) -> Reading:
                 problems.append(str(error))
         elif name != "v":
             problems.append(f"Rollwatch has no setting called '{name[:40]}'.")
-    return Reading(analysis, tuple(problems))
+    return LinkReading(analysis, tuple(problems))
 
 
 def from_link(link: str) -> Analysis:
@@ -126,3 +126,7 @@ def _readings(text: str) -> list[object]:
     except (ValueError, RecursionError):
         return [text, text.split(",")]
     return [text, parsed] if isinstance(parsed, list) else [text, parsed, [parsed]]
+
+
+# Its former name.
+Reading = LinkReading

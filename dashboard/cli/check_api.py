@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from fdic_client.api.checks import Finding
+    from fdic_client.api.checks import CheckResult
 
 
 def command(
@@ -30,15 +30,15 @@ def command(
         raise typer.Exit(1)
 
 
-def _findings(fred: bool) -> Iterator["Finding"]:
+def _findings(fred: bool) -> Iterator["CheckResult"]:
     from estimation import RollwatchError
-    from fdic_client.api.checks import Finding, check_service
+    from fdic_client.api.checks import CheckResult, check_service
     from fdic_client.macro.fred import download_series
 
     yield from check_service()
     if fred:
         try:
             series = download_series("UNRATE")
-            yield Finding("FRED", "ok", f"The unemployment rate runs to {series.index[-1]}.")
+            yield CheckResult("FRED", "ok", f"The unemployment rate runs to {series.index[-1]}.")
         except RollwatchError as error:
-            yield Finding("FRED", "failed", str(error))
+            yield CheckResult("FRED", "failed", str(error))

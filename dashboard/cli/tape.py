@@ -12,7 +12,7 @@ from estimation import InputError
 from estimation.periods import PERIODS_A_YEAR
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import Coverage
-from estimation.tape.intensities import Flows, GeneratorMethod
+from estimation.tape.intensities import GeneratorMethod, TapeFlows
 from estimation.tape.matrix import one_year_default, tape_interval, tape_matrix
 from estimation.tape.states import tape_label
 from fdic_client.tapes import Corrections, Reading, read_tape
@@ -142,7 +142,7 @@ def _payload(reading: Reading, weight: Weight, method: GeneratorMethod | None) -
         "status_unit": mapping.unit,
     }
     if method:
-        fitted = Flows(counts, weight).generator(method)
+        fitted = TapeFlows(counts, weight).generator(method)
         payload["generator"] = {
             "states": fitted.matrix.index,
             "matrix": fitted.matrix.to_numpy(),
@@ -170,7 +170,7 @@ def _print_tables(reading: Reading, weight: Weight, method: GeneratorMethod | No
         "Moves counted" if weight == "count" else "Opening amounts moved": moves.map(formats.count),
     }
     if method and isinstance(counts, TapeCounts):
-        fitted = Flows(counts, weight).generator(method)
+        fitted = TapeFlows(counts, weight).generator(method)
         tables[f"Intensities per {about.period_name}"] = fitted.matrix.map(formats.number)
         cautions += fitted.notes
     print(f"{subject(counts, weight).title}\n{columns_summary(reading.mapping)}")

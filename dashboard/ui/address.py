@@ -5,13 +5,13 @@ import json
 import streamlit as st
 
 from dashboard.analysis import Analysis
-from dashboard.analysis.link import Reading, from_parameters, to_parameters, to_query
+from dashboard.analysis.link import LinkReading, from_parameters, to_parameters, to_query
 from estimation.errors import InputError, RollwatchError
 
 _REFUSED, _COMPLETED = "refused_change", "completed_address"
 
 
-def read_address() -> Reading:
+def read_address() -> LinkReading:
     given = st.query_params.to_dict()
     opened, completed = st.session_state.get(_COMPLETED, (None, None))
     return from_parameters(completed if given == opened else given)

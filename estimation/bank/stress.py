@@ -17,7 +17,7 @@ from estimation.bank.loan_types import LOAN_TYPES, nearest_type
 from estimation.bank.response import IndustryResponse
 from estimation.bank.review import SEVERITIES, Review, placed
 from estimation.bank.spread import Spread
-from estimation.flow import DRIVERS
+from estimation.flow import MULTIPLIERS
 from estimation.flow.arrays import ratio
 from estimation.portfolio import Portfolio
 from estimation.result import Array, Paths
@@ -120,12 +120,12 @@ class BankStress:
         outcomes = [rates.at(_SCORES) for rates in arrears]
         outcomes.append(charged * ratio(losses.at(_SCORES), losses.mean))
         entering = np.sqrt(own(path.default_rate) / own(credit.long_run_default_rate[None]))
-        drivers = np.column_stack(
+        multipliers = np.column_stack(
             [entering, entering, own(path.lgd) / own(credit.long_run_lgd[None])]
         )
         return Outcome(
             scenario,
-            pd.DataFrame(drivers, scenario.index, DRIVERS),
+            pd.DataFrame(multipliers, scenario.index, MULTIPLIERS),
             Paths(point, np.stack(outcomes, axis=-1)),
             recovered if recovery_rate is None else given_recovery(recovery_rate),
         )

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from estimation.continuous.generator import Generator, labelled_generator, with_diagonal
-from estimation.continuous.panel import Panel
+from estimation.continuous.panel import PanelCounts
 from estimation.result import Array
 
 Mask = NDArray[np.bool_]
@@ -19,7 +19,7 @@ _EM_STEPS = 5_000
 _NOT_CONVERGED = "The search stopped before the likelihood had settled; treat the rates as rough."
 
 
-def fit_likelihood(panel: Panel, allowed: Mask | None = None) -> Generator:
+def fit_likelihood(panel: PanelCounts, allowed: Mask | None = None) -> Generator:
     """The generator that maximises the panel likelihood, with standard errors.
 
     ``allowed`` marks the direct moves; by default, all. The search runs over x = 2 sqrt(q T),
@@ -52,7 +52,7 @@ def fit_likelihood(panel: Panel, allowed: Mask | None = None) -> Generator:
     )
 
 
-def fit_em(panel: Panel, tolerance: float = 1e-6) -> Generator:
+def fit_em(panel: PanelCounts, tolerance: float = 1e-6) -> Generator:
     """The generator by expectation-maximisation: expected moves over expected time in the state.
 
     With D the derivative of the log-likelihood, the expected number of i-to-j moves given the
@@ -76,13 +76,13 @@ def _spread(rates: Array, free: Mask) -> Array:
     return with_diagonal(matrix)
 
 
-def _score(panel: Panel, free: Mask, rates: Array) -> tuple[float, Array]:
+def _score(panel: PanelCounts, free: Mask, rates: Array) -> tuple[float, Array]:
     """The log-likelihood, and its derivative by each free rate with the diagonal following."""
     value, derivative = panel.log_likelihood(_spread(rates, free))
     return value, (derivative - np.diag(derivative)[:, None])[free]
 
 
-def _standard_errors(panel: Panel, free: Mask, rates: Array) -> Array:
+def _standard_errors(panel: PanelCounts, free: Mask, rates: Array) -> Array:
     inside = np.flatnonzero(rates > 0)
     score = _score(panel, free, rates)[1]
     information = np.empty((inside.size, inside.size))
@@ -98,7 +98,7 @@ def _standard_errors(panel: Panel, free: Mask, rates: Array) -> Array:
     return errors
 
 
-def _result(panel: Panel, rates: Array, converged: bool) -> Generator:
+def _result(panel: PanelCounts, rates: Array, converged: bool) -> Generator:
     notes = [] if converged else [_NOT_CONVERGED]
     usual_interval = panel.exposure.sum() / panel.moves.sum()
     if (-np.diag(rates) * usual_interval > _FASTEST_RATE / 10).any():

@@ -15,7 +15,7 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
-class Panel:
+class PanelCounts:
     """``moves[k, i, j]`` loans were seen in state i and, ``intervals[k]`` periods later, in j.
 
     With ``exact_exits``, a move into an exit happened at the end of its interval; otherwise, at
@@ -37,7 +37,7 @@ class Panel:
             raise EstimationError("No loan is seen twice, so there are no moves to estimate from.")
 
     @classmethod
-    def from_counts(cls, counts: pd.DataFrame, exits: tuple[str, ...]) -> Panel:
+    def from_counts(cls, counts: pd.DataFrame, exits: tuple[str, ...]) -> PanelCounts:
         """A table of one-period moves, from-state by to-state."""
         moves = counts.to_numpy(dtype=float, copy=True)
         moves[counts.index.isin(exits)] = 0.0
@@ -46,7 +46,7 @@ class Panel:
     @classmethod
     def from_sightings(
         cls, sightings: pd.DataFrame, exits: tuple[str, ...], exact_exits: bool = False
-    ) -> Panel:
+    ) -> PanelCounts:
         """A row per sighting, with ``loan``, ``time`` (in periods, any spacing) and ``state``."""
         rows = sightings.sort_values(["loan", "time"])
         position, states = pd.factorize(rows["state"], sort=True)
@@ -95,3 +95,7 @@ class Panel:
         derivative = (expm(block * times)[:, :size, size:] * scale).sum(axis=0)
         derivative += np.einsum("kia,kij->aj", probabilities, ratios) * timed
         return float((self.moves * np.log(chances)).sum()), derivative
+
+
+# Its former name.
+Panel = PanelCounts

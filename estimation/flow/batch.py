@@ -13,8 +13,8 @@ from estimation.flow.estimator import LEAST_TRANSITIONS, fit
 from estimation.flow.history import History, in_batches
 from estimation.flow.layout import Layout
 from estimation.flow.losses import expected_losses
-from estimation.flow.matrix.belief import Belief
 from estimation.flow.matrix.gross_flows import GrossFlows
+from estimation.flow.matrix.specification import PriorSpecification
 from estimation.flow.model import Model
 from estimation.flow.peers import peer_history
 from estimation.portfolio import Portfolio
@@ -64,7 +64,7 @@ def bands_of_many(
     would refuse, or whose estimate does not converge."""
     model = _fitted(stocks, charge_offs, left_out, "total", additions, late)
     point = model.forecast(horizon)
-    is_sound = model.posterior.converged & (model.origin.signals.transitions >= LEAST_TRANSITIONS)
+    is_sound = model.posterior.converged & (model.initial.signals.transitions >= LEAST_TRANSITIONS)
     point[~is_sound] = np.nan
     low, high = point.copy(), point.copy()
     for bank in np.flatnonzero(np.isfinite(point).any(axis=(1, 2))):
@@ -89,7 +89,7 @@ def _fitted(
         flows = np.dstack([additions, np.full((*additions.shape, 3), np.nan)])
         gross = GrossFlows.from_arrays(stocks, late, flows, history.seen[..., 0])
         history = replace(history, gross=gross)
-    return Model.fit(history, Belief.of(layout))
+    return Model.fit(history, PriorSpecification.of(layout))
 
 
 def rolling(
@@ -103,10 +103,10 @@ def rolling(
     for _, group in groupby(origins, exits.__getitem__):
         alike = np.array(list(group))
         last = fit(book.between(None, book.periods[alike[-1]]), **options)
-        belief = last.model.belief
-        for batch in in_batches(alike, belief.layout):
-            peers = peer_history(last.peers, book, belief.layout, batch)
-            model = Model.fit(History.of(book, belief.layout, batch), belief, peers)
+        specification = last.model.specification
+        for batch in in_batches(alike, specification.layout):
+            peers = peer_history(last.peers, book, specification.layout, batch)
+            model = Model.fit(History.of(book, specification.layout, batch), specification, peers)
             for row, point in enumerate(model.forecast(steps)):
                 if not model.posterior.converged[row]:
                     yield EstimationError("The estimate did not converge; strengthen the prior.")

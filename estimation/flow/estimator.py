@@ -14,14 +14,15 @@ from estimation.errors import EstimationError, InputError
 from estimation.flow.history import FEW_TRANSITIONS, History, in_batches
 from estimation.flow.layout import Layout
 from estimation.flow.losses import LONGEST_LIFE_YEARS, expected_losses, simulated_losses
-from estimation.flow.matrix.belief import Belief
 from estimation.flow.matrix.posterior import Posterior
 from estimation.flow.matrix.prior import Prior, square, with_exit_rows
-from estimation.flow.model import PATHS, Model, Origin
-from estimation.flow.outlook.flows import DRIVERS, Totals
+from estimation.flow.matrix.specification import PriorSpecification
+from estimation.flow.model import PATHS, InitialConditions, Model
+from estimation.flow.outlook.flows import MULTIPLIERS, Totals
 from estimation.flow.peers import peer_history
 from estimation.limits import MAX_HORIZON, require_within
 from estimation.portfolio import RATES, Portfolio
+from estimation.renamed import former_arguments, former_attribute
 from estimation.result import Array, Estimate, Paths, enclosing, tails
 from estimation.shares.layout import Move
 from estimation.shares.resampling import require_sampling
@@ -38,7 +39,7 @@ _AT_ODDS = 2.5
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FlowEstimate(Estimate):
     """``matrix`` holds the window's long-run rates. Forecasts move three of its flows, the
-    ``DRIVERS``, with the cycle, and their point is the median outcome."""
+    ``MULTIPLIERS``, with the cycle, and their point is the median outcome."""
 
     peers: Portfolio | None
     history: History
@@ -49,7 +50,7 @@ class FlowEstimate(Estimate):
     @cached_property
     def prior(self) -> Prior:
         peers = None if self.peers is None else self.peers.name
-        return Prior.of(self.model.belief, self.model.prior, peers)
+        return Prior.of(self.model.specification, self.model.prior, peers)
 
     @cached_property
     def reported_moves(self) -> frozenset[Move]:
@@ -62,48 +63,53 @@ class FlowEstimate(Estimate):
 
     @cached_property
     def prior_draws(self) -> Array:
-        return self._drawn(Posterior.of(self.model.prior, self.model.belief.allowed, None), 1)
+        return self._drawn(
+            Posterior.of(self.model.prior, self.model.specification.allowed, None), 1
+        )
 
     @cached_property
     def fitted(self) -> pd.DataFrame:
-        """With the whole window's matrix, and the drivers as forecast a period before."""
+        """With the whole window's matrix, and the multipliers as forecast a period before."""
         book, layout, flows = self.book, self.history.layout, self.model.flows
         rates = np.full((len(book.periods), len(RATES)), np.nan)
         for origins in in_batches(np.flatnonzero(book.usable) - 1, layout):
             peers = peer_history(self.peers, book, layout, origins)
-            origin = Origin.of(History.of(book, layout, origins), peers)
-            rates[origins + 1] = origin.forecast(flows, 1)[:, 0]
+            initial = InitialConditions.of(History.of(book, layout, origins), peers)
+            rates[origins + 1] = initial.forecast(flows, 1)[:, 0]
         return pd.DataFrame(rates, book.periods, RATES)
 
     @cached_property
-    def drivers(self) -> pd.DataFrame:
+    def multipliers(self) -> pd.DataFrame:
         """Each period's flows as multiples of the matrix's, seasonally adjusted; NaN where there
         was no transition, and 0 where a bucket emptied faster than the matrix allows."""
-        values = self.model.flows.drivers_in(Totals.of(self.history))[0]
+        values = self.model.flows.multipliers_in(Totals.of(self.history))[0]
         arrivals = self.book.periods[1 : len(values) + 1]
-        return pd.DataFrame(np.maximum(values, 0), arrivals, DRIVERS).reindex(self.book.periods)
+        return pd.DataFrame(np.maximum(values, 0), arrivals, MULTIPLIERS).reindex(self.book.periods)
 
-    def future_drivers(self, horizon: int) -> pd.DataFrame:
-        """The drivers behind ``forecast``."""
+    def future_multipliers(self, horizon: int) -> pd.DataFrame:
+        """The multipliers behind ``forecast``."""
         require_within(horizon, MAX_HORIZON, "periods to forecast")
         future = pd.period_range(self.book.periods[-1] + 1, periods=horizon, name="period")
-        return pd.DataFrame(self._expected_drivers(horizon)[self._unreported :], future, DRIVERS)
+        return pd.DataFrame(
+            self._expected_multipliers(horizon)[self._unreported :], future, MULTIPLIERS
+        )
 
-    def project(self, drivers: ArrayLike) -> Array:
-        """``RATES`` in the coming periods if the drivers take these values; NaN stands for 1.
+    @former_arguments(drivers="multipliers")
+    def project(self, multipliers: ArrayLike) -> Array:
+        """``RATES`` in the coming periods if the multipliers take these values; NaN stands for 1.
 
-        ``drivers`` is (period, driver) or (path, period, driver), and the result is shaped alike.
+        They are (period, multiplier) or (path, period, multiplier), and the result is shaped alike.
         """
-        given = np.asarray(drivers, float)
-        if given.ndim not in (2, 3) or given.shape[-1] != len(DRIVERS) or not given.size:
-            raise InputError(f"Give a row of drivers for each period: {', '.join(DRIVERS)}.")
-        if (given < 0).any() or np.isinf(given).any():
+        given = np.asarray(multipliers, float)
+        if given.ndim not in (2, 3) or given.shape[-1] != len(MULTIPLIERS) or not given.size:
             raise InputError(
-                "A driver is a multiple of a flow, so it must be finite and not negative."
+                f"Give a row of multipliers for each period: {', '.join(MULTIPLIERS)}."
             )
+        if (given < 0).any() or np.isinf(given).any():
+            raise InputError("A flow's multiplier must be finite and not negative.")
         paths = np.nan_to_num(given, nan=1).reshape(-1, *given.shape[-2:])
-        missed = np.tile(self._expected_drivers(0), (len(paths), 1, 1))
-        rates = self.model.origin.project(self.model.flows, np.hstack([missed, paths]))
+        missed = np.tile(self._expected_multipliers(0), (len(paths), 1, 1))
+        rates = self.model.initial.project(self.model.flows, np.hstack([missed, paths]))
         return rates[:, self._unreported :].reshape(given.shape)
 
     def paths(self, horizon: int) -> Paths:
@@ -113,7 +119,7 @@ class FlowEstimate(Estimate):
 
     def book_default(self, level: float = 0.9) -> pd.Series:
         """The ``probability``, with ``low`` and ``high``, that a unit of today's loans is charged
-        off within a year. It is the mean over shocks around the forecast drivers, whereas
+        off within a year. It is the mean over shocks around the forecast multipliers, whereas
         ``default_of(book)`` is the figure at the matrix's long-run rates."""
         if not self.history.layout.has_charge_offs:
             return super().book_default(level)
@@ -132,13 +138,16 @@ class FlowEstimate(Estimate):
         losses = simulated_losses(self.model, LONGEST_LIFE_YEARS, _LIFETIME_PATHS, self.seed)
         return pd.Series(np.quantile(losses, [0.5, *tails(level)]), ["loss_rate", "low", "high"])
 
+    drivers = former_attribute("multipliers")
+    future_drivers = former_attribute("future_multipliers")
+
     @property
     def _unreported(self) -> int:
         """The periods after the last report, which a forecast has to cross first."""
         return len(self.book.periods) - self.history.rates.shape[1]
 
-    def _expected_drivers(self, horizon: int) -> Array:
-        return self.model.origin.drivers(self.model.flows, horizon + self._unreported)[0]
+    def _expected_multipliers(self, horizon: int) -> Array:
+        return self.model.initial.multipliers(self.model.flows, horizon + self._unreported)[0]
 
     def _drawn(self, distribution: Posterior, stream: int) -> Array:
         rng = np.random.default_rng([self.seed, stream])
@@ -162,16 +171,18 @@ def fit(
     """
     require_sampling(seed, draws)
     layout = Layout.of(book)
-    belief = Belief.of(layout, prior_rates, prior_strength, absorbing, impossible)
+    specification = PriorSpecification.of(
+        layout, prior_rates, prior_strength, absorbing, impossible
+    )
     require_transitions(book, int(book.usable.sum()), LEAST_TRANSITIONS)
     last = np.flatnonzero(book.loans.to_numpy() > 0)[-1:]
     history, group = History.of(book, layout, last), peer_history(peers, book, layout, last)
-    model = Model.fit(history, belief, group)
+    model = Model.fit(history, specification, group)
     return FlowEstimate(
         method="flow",
         book=book,
         matrix=square(layout, model.posterior.rows[0]),
-        allowed=square(layout, belief.allowed.astype(float)) > 0,
+        allowed=square(layout, specification.allowed.astype(float)) > 0,
         converged=bool(model.posterior.converged[0]),
         cautions=tuple(_cautions(book, history, group, model)),
         diagnostics=_diagnostics(history, model),
@@ -185,9 +196,11 @@ def fit(
 
 def built_in_prior(book: Portfolio) -> Prior:
     """The prior that ``fit`` starts from for this book when the analyst sets nothing."""
-    belief = Belief.of(Layout.of(book))
+    specification = PriorSpecification.of(Layout.of(book))
     last = np.flatnonzero(book.loans.to_numpy() > 0).max(initial=0, keepdims=True)
-    return Prior.of(belief, belief.gammas(History.of(book, belief.layout, last)))
+    return Prior.of(
+        specification, specification.gamma_prior(History.of(book, specification.layout, last))
+    )
 
 
 def _cautions(
@@ -216,7 +229,7 @@ def _cautions(
 def _diagnostics(history: History, model: Model) -> dict[str, float | int | str]:
     names = np.array(["past due", "noncurrent", "charge-offs"])
     seasonal = (history.seasons[0] != 1).any(axis=0)
-    lumpy = (model.origin.signals.lumpiness[0] > _LUMPY) & history.layout.groups.any(axis=0)
+    lumpy = (model.initial.signals.lumpiness[0] > _LUMPY) & history.layout.groups.any(axis=0)
     return {
         "Transitions used": int(history.transitions[0]),
         "Share of the prior's weight kept": f"{1 / model.loosening[0]:.0%}",

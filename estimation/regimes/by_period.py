@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.errors import EstimationError
-from estimation.regimes.tilting import Totals
+from estimation.regimes.tilting import TransitionTotals
 from estimation.result import Array, Estimate
 
 PERIODS_PER_COVARIATE = 5
@@ -40,7 +40,7 @@ def matrices_by_period(
     estimate: Estimate, covariates: pd.DataFrame | None = None
 ) -> PeriodMatrices:
     """Around the estimate's matrix. ``covariates`` has a row for each of the book's periods."""
-    totals, matrix = Totals.of(estimate), estimate.matrix.to_numpy()
+    totals, matrix = TransitionTotals.of(estimate), estimate.matrix.to_numpy()
     if covariates is None:
         each = np.eye(len(totals.arrivals))
         weights, design, names = each[:, None], np.ones((len(each), 1, 1)), []

@@ -24,7 +24,7 @@ _MAX_ITERATIONS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Totals:
+class TransitionTotals:
     """Each transition's ``opening`` amounts in every state of a matrix, and its ``closing`` amounts
     in the ``reported`` states, over opening loans. ``arrivals`` are positions in the book.
 
@@ -37,7 +37,7 @@ class Totals:
     reported: NDArray[np.intp]
 
     @classmethod
-    def of(cls, estimate: Estimate) -> Totals:
+    def of(cls, estimate: Estimate) -> TransitionTotals:
         if isinstance(estimate, EntropyEstimate):
             data = estimate.transitions
         else:
@@ -51,7 +51,7 @@ class Totals:
         is_reported = exits | np.isin(data.states, data.book.states[1:])
         return cls(data.arrivals, opening, closing[:, is_reported], positions[is_reported])
 
-    def subset(self, keep: Mask) -> Totals:
+    def subset(self, keep: Mask) -> TransitionTotals:
         return replace(
             self,
             arrivals=self.arrivals[keep],
@@ -70,7 +70,7 @@ class Totals:
 
 def anchored(estimate: Estimate, matrices: Array) -> Array:
     """Each of ``matrices``, tilted to deliver the average totals of the estimate's transitions."""
-    totals = Totals.of(estimate)
+    totals = TransitionTotals.of(estimate)
     count = len(totals.arrivals)
     average = np.full((len(matrices), 1, count), 1 / count)
     constant = np.ones((len(matrices), 1, 1))
@@ -133,3 +133,7 @@ class Dual:
         size = coefficients[0].size
         slope = (self.design.mT @ gaps).reshape(-1, size, 1)
         return np.linalg.solve(curvature.reshape(-1, size, size), slope).reshape(coefficients.shape)
+
+
+# Its former name.
+Totals = TransitionTotals

@@ -17,7 +17,7 @@ from estimation.stress.economy import Economy
 from estimation.stress.sensitivities import (
     Sensitivities,
     fit_sensitivities,
-    fitted_drivers,
+    fitted_multipliers,
     lack_of_history,
 )
 from estimation.stress.strain import STRAINS, variables_for
@@ -26,7 +26,7 @@ BUILT_IN = "US banks from 1991 to 2025 (built in)"
 # The standard error given to each built-in slope. Assumed.
 _BUILT_IN_SD = 0.05
 
-# In hundredths: a row of the three drivers for each strain that the loan type feels.
+# In hundredths: a row of the three multipliers for each strain that the loan type feels.
 SLOPES = {
     "total": [[5, 11, 0], [2, 10, 5], [8, 1, 8], [4, 10, 0], [11, 9, 8], [0, 6, 0], [0, 0, 0]],
     "real_estate": [
@@ -75,8 +75,8 @@ def built_in_sensitivities(category: str) -> Sensitivities:
     wider = (name for name, parts in _WIDER.items() if category in parts.split())
     category = category if category in SLOPES else next(wider, "total")
     strains = [name for name, s in STRAINS.items() if s.variable in variables_for(category)]
-    slopes = pd.DataFrame(SLOPES[category], strains, flow.DRIVERS) / 100
-    covariance = np.tile(_BUILT_IN_SD**2 * np.eye(len(strains)), (len(flow.DRIVERS), 1, 1))
+    slopes = pd.DataFrame(SLOPES[category], strains, flow.MULTIPLIERS) / 100
+    covariance = np.tile(_BUILT_IN_SD**2 * np.eye(len(strains)), (len(flow.MULTIPLIERS), 1, 1))
     return Sensitivities(slopes, covariance, industry=BUILT_IN)
 
 
@@ -89,7 +89,7 @@ def industry_sensitivities(
     if last < industry.periods[0]:
         return None
     strains = Economy.at(last, history, industry.category, keep_pandemic).strains
-    drivers = fitted_drivers(flow.fit(industry).drivers, strains, keep_pandemic)
-    if lack_of_history(drivers, strains):
+    multipliers = fitted_multipliers(flow.fit(industry).multipliers, strains, keep_pandemic)
+    if lack_of_history(multipliers, strains):
         return None
-    return replace(fit_sensitivities(drivers, strains), industry=industry.name)
+    return replace(fit_sensitivities(multipliers, strains), industry=industry.name)

@@ -1,4 +1,4 @@
-"""An industry's flow model, run forward with the drivers that its own history gives a scenario."""
+"""An industry's flow model, run with the multipliers that its own history gives a scenario."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from estimation.stress.response import Response
 from estimation.stress.sensitivities import (
     Sensitivities,
     fit_sensitivities,
-    fitted_drivers,
+    fitted_multipliers,
     lack_of_history,
 )
 from estimation.stress.strain import STRAINS, TEST_QUARTERS
@@ -73,16 +73,16 @@ class StressModel:
         """With no ``recovery_rate``, one is projected from the book's own recoveries, if any."""
         scenario = self.checked(scenario)
         added = self.economy.added_strain(scenario).to_numpy()
-        drivers = self._response.drivers(added, self.sensitivities.slopes.to_numpy())
+        multipliers = self._response.multipliers(added, self.sensitivities.slopes.to_numpy())
         surprises = self._surprises[:, : len(scenario)]
         slopes = self.sensitivities.draw(len(surprises), np.random.default_rng(self.seed))
         simulated = np.minimum(
-            self.estimate.project(self._response.drivers(added, slopes)) * surprises, 1
+            self.estimate.project(self._response.multipliers(added, slopes)) * surprises, 1
         )
-        point = self.estimate.project(drivers)
+        point = self.estimate.project(multipliers)
         return Outcome(
             scenario,
-            pd.DataFrame(drivers, scenario.index, flow.DRIVERS),
+            pd.DataFrame(multipliers, scenario.index, flow.MULTIPLIERS),
             Paths(point, simulated),
             float(self._recovery(gross_loss(point), recovery_rate)),
         )
@@ -100,7 +100,7 @@ class StressModel:
         )
         added = usual + _SEVERITIES[:, None, None] * (worse - usual)
         rates = self.estimate.project(
-            self._response.drivers(added, self.sensitivities.slopes.to_numpy())
+            self._response.multipliers(added, self.sensitivities.slopes.to_numpy())
         )
         gross = gross_loss(rates)
         losses = gross * (1 - self._recovery(gross, recovery_rate))
@@ -171,9 +171,9 @@ def fit_stress(
     shortcoming = None
     if learn == "own":
         estimate = flow.fit(book, seed=seed)
-        drivers = fitted_drivers(estimate.drivers, economy.strains, keep_pandemic)
-        if not (shortcoming := lack_of_history(drivers, economy.strains)):
-            found = fit_sensitivities(drivers, economy.strains)
+        multipliers = fitted_multipliers(estimate.multipliers, economy.strains, keep_pandemic)
+        if not (shortcoming := lack_of_history(multipliers, economy.strains)):
+            found = fit_sensitivities(multipliers, economy.strains)
             return StressModel(estimate, economy, found, None, estimate.cautions + cautions, seed)
     return BankStress.of(
         book,

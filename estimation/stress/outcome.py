@@ -8,23 +8,27 @@ import numpy as np
 import pandas as pd
 
 from estimation.portfolio import RATES
+from estimation.renamed import former_arguments, former_attribute
 from estimation.result import Array, Paths, tails
 from estimation.stress.strain import TEST_QUARTERS
 
 _NONCURRENT, _CHARGE_OFFS = RATES.index("noncurrent_rate"), RATES.index("charge_off_rate")
 
 
+@former_arguments(drivers="multipliers")
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """``drivers`` is quarter by driver: transition rates as multiples of their long-run values.
+    """``multipliers`` has a row a quarter: transition rates over their long-run values.
 
     Loans are held level, so each quarter's charge-off rate is also a share of today's loans.
     """
 
     scenario: pd.DataFrame
-    drivers: pd.DataFrame
+    multipliers: pd.DataFrame
     paths: Paths
     recovery_rate: float
+
+    drivers = former_attribute("multipliers")
 
     @property
     def loss_rate(self) -> float:

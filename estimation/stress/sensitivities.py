@@ -1,8 +1,8 @@
-"""How far each strain moves each of the flow model's drivers.
+"""How far each strain moves each of the flow model's multipliers.
 
-Drivers drift for reasons of their own, such as underwriting and the mix of loans, so changes are
-regressed on changes: log driver against strain, both averaged over a year, one and two years apart.
-No strain may lower a driver.
+Multipliers drift for reasons of their own, such as underwriting and the mix of loans, so changes
+are regressed on changes: log multiplier against strain, both averaged over a year, one and two
+years apart. No strain may lower a multiplier.
 """
 
 from __future__ import annotations
@@ -13,9 +13,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from estimation.flow import DRIVERS
+from estimation.flow import MULTIPLIERS
 from estimation.macro import pandemic
 from estimation.periods import QUARTERS_A_YEAR
+from estimation.renamed import former_arguments
 from estimation.result import Array
 from estimation.stress.strain import JOB_LOSSES, WEAK_GROWTH
 
@@ -27,7 +28,7 @@ _SPANS = (4, 8)
 _PRIOR_SD = 0.2
 # A lender differs from its industry in all its sensitivities together, and a little in each.
 _EXPOSURE_SD, _SEPARATE_SD = 0.3, 0.04
-# A share of a driver's average, added because a small book's driver can be zero.
+# A share of a multiplier's average, added because a small book's multiplier can be zero.
 _FLOOR = 0.05
 _LEAST_NOISE = 0.08
 _LEAST_CHANGES = 24
@@ -38,10 +39,10 @@ _ONSET = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Sensitivities:
-    """``slopes`` is strain by driver: the rise in the driver's logarithm for a step of strain.
+    """``slopes`` is strain by multiplier: the rise in its logarithm for a step of strain.
 
-    ``covariance`` is (driver, strain, strain). ``own_weight`` is the share of the evidence that is
-    the book's own; the rest is from the ``industry`` that is named.
+    ``covariance`` is (multiplier, strain, strain). ``own_weight`` is the share of the evidence
+    that is the book's own; the rest is from the ``industry`` that is named.
     """
 
     slopes: pd.DataFrame
@@ -66,36 +67,40 @@ class Sensitivities:
         together = _EXPOSURE_SD**2 * slopes.T[:, :, None] * slopes.T[:, None, :]
         spread = together + _SEPARATE_SD**2 * np.eye(len(strains))
         covariance = mapping @ self.covariance @ mapping.T + spread
-        return Sensitivities(pd.DataFrame(slopes, strains, DRIVERS), covariance, 0.0, self.industry)
+        return Sensitivities(
+            pd.DataFrame(slopes, strains, MULTIPLIERS), covariance, 0.0, self.industry
+        )
 
     def without_past_due(self) -> Sensitivities:
         """For a book with no past-due state, whose loans become noncurrent in one move."""
         merging = np.array([[0, 0, 0], [1, 1, 0], [0, 0, 1]])
-        slopes = (self.slopes @ merging.T).set_axis(DRIVERS, axis=1)
+        slopes = (self.slopes @ merging.T).set_axis(MULTIPLIERS, axis=1)
         covariance = np.tensordot(merging, self.covariance, 1)
         covariance[0] = self.covariance[0]
         return Sensitivities(slopes, covariance, self.own_weight, self.industry)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        """(draw, strain, driver), centred on ``slopes``."""
+        """(draw, strain, multiplier), centred on ``slopes``."""
         shocks = rng.standard_normal((count, *self.slopes.T.shape, 1))
         errors = (np.linalg.cholesky(self.covariance) @ shocks)[..., 0]
         return self.slopes.to_numpy() + errors.swapaxes(1, 2)
 
 
-def fitted_drivers(
-    drivers: pd.DataFrame, strains: pd.DataFrame, keep_pandemic: bool
+@former_arguments(drivers="multipliers")
+def fitted_multipliers(
+    multipliers: pd.DataFrame, strains: pd.DataFrame, keep_pandemic: bool
 ) -> pd.DataFrame:
-    """The drivers, blank in the quarters that the fit cannot or must not use."""
-    usable = strains.reindex(drivers.index).notna().all(axis=1)
+    """The multipliers, blank in the quarters that the fit cannot or must not use."""
+    usable = strains.reindex(multipliers.index).notna().all(axis=1)
     if not keep_pandemic:
-        usable &= ~pandemic.in_pandemic(drivers.index)
-    return drivers.where(usable, axis=0)
+        usable &= ~pandemic.in_pandemic(multipliers.index)
+    return multipliers.where(usable, axis=0)
 
 
-def lack_of_history(drivers: pd.DataFrame, strains: pd.DataFrame) -> str | None:
-    """Why these drivers cannot show how a book behaves in a downturn; None if they can."""
-    quarters = drivers.dropna(how="all").index
+@former_arguments(drivers="multipliers")
+def lack_of_history(multipliers: pd.DataFrame, strains: pd.DataFrame) -> str | None:
+    """Why these multipliers cannot show how a book behaves in a downturn; None if they can."""
+    quarters = multipliers.dropna(how="all").index
     if len(quarters) < LEAST_QUARTERS:
         return f"has {len(quarters)} usable quarters, and {LEAST_QUARTERS} are needed"
     yearly = strains.rolling(QUARTERS_A_YEAR).mean().reindex(quarters[QUARTERS_A_YEAR - 1 :])
@@ -106,26 +111,29 @@ def lack_of_history(drivers: pd.DataFrame, strains: pd.DataFrame) -> str | None:
     return None
 
 
+@former_arguments(drivers="multipliers")
 def fit_sensitivities(
-    drivers: pd.DataFrame, strains: pd.DataFrame, prior: Sensitivities | None = None
+    multipliers: pd.DataFrame, strains: pd.DataFrame, prior: Sensitivities | None = None
 ) -> Sensitivities:
     """The posterior mode, from a prior of no effect or from an industry's."""
     size = strains.shape[1]
-    centres = prior.slopes.to_numpy().T if prior else np.zeros((len(DRIVERS), size))
+    centres = prior.slopes.to_numpy().T if prior else np.zeros((len(MULTIPLIERS), size))
     spreads = (
-        prior.covariance if prior else np.tile(_PRIOR_SD**2 * np.eye(size), (len(DRIVERS), 1, 1))
+        prior.covariance
+        if prior
+        else np.tile(_PRIOR_SD**2 * np.eye(size), (len(MULTIPLIERS), 1, 1))
     )
-    causes = _changes(strains.rolling(QUARTERS_A_YEAR).mean().reindex(drivers.index))
+    causes = _changes(strains.rolling(QUARTERS_A_YEAR).mean().reindex(multipliers.index))
     yearly = (
-        drivers.rolling(QUARTERS_A_YEAR, min_periods=QUARTERS_A_YEAR - 1)
+        multipliers.rolling(QUARTERS_A_YEAR, min_periods=QUARTERS_A_YEAR - 1)
         .mean()
-        .where(drivers.notna())
+        .where(multipliers.notna())
     )
-    # A driver that is often zero for a whole year says nothing about proportional changes.
+    # A multiplier that is often zero for a whole year says nothing about proportional changes.
     yearly.loc[:, (yearly == 0).sum() > yearly.count() / 5] = np.nan
     effects = _changes(np.log(yearly + _FLOOR * yearly.mean()))
     found = [_posterior(causes, *parts) for parts in zip(effects.T, centres, spreads, strict=True)]
-    slopes = pd.DataFrame(np.array([mode for mode, _ in found]).T, strains.columns, DRIVERS)
+    slopes = pd.DataFrame(np.array([mode for mode, _ in found]).T, strains.columns, MULTIPLIERS)
     covariance = np.array([spread for _, spread in found])
     if prior is None:
         return Sensitivities(slopes, covariance)
@@ -155,3 +163,7 @@ def _posterior(causes: Array, effect: Array, centre: Array, spread: Array) -> tu
     design = np.vstack([x / noise, belief])
     mode = nnls(design, np.concatenate([y / noise, belief @ centre]))[0]
     return mode, np.linalg.inv(design.T @ design)
+
+
+# Its former name.
+fitted_drivers = fitted_multipliers

@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimation.continuous import Generator, generator_from_matrix
 from estimation.continuous.likelihood import fit_em, fit_likelihood
-from estimation.continuous.panel import Panel
+from estimation.continuous.panel import PanelCounts
 from estimation.continuous.size import LendingProcess
 from estimation.continuous.slope import fit_slope, lending_slope
 from estimation.result import Array
@@ -20,7 +20,7 @@ GeneratorMethod = Literal["likelihood", "em", "slope", "logarithm"]
 _GRADUAL = (PAID_DOWN_UNDER_HALF, SCHEDULED_PRINCIPAL)
 
 
-class Flows:
+class TapeFlows:
     """Where a tape's loans go or, by balance, where its money goes.
 
     Money also leaves through ``PAYDOWNS`` while its loan stays. With ``vanishing``, a loan that
@@ -65,14 +65,14 @@ class Flows:
         if method == "logarithm":
             return generator_from_matrix(self.matrix())
         if method == "em":
-            return fit_em(Panel.from_counts(self.counts() * self._scale(), self.exits))
+            return fit_em(PanelCounts.from_counts(self.counts() * self._scale(), self.exits))
         position, intervals = pd.factorize(self._rows["interval"], sort=True)
         size = len(self.states)
         rows = self._rows.assign(interval=position)
         moves = tabulate(rows, "amount", interval=len(intervals), origin=size, target=size)
         times = intervals.to_numpy(dtype=float)
         return fit_likelihood(
-            Panel(self.states, self.exits, times, moves * self._scale(), exact_exits)
+            PanelCounts(self.states, self.exits, times, moves * self._scale(), exact_exits)
         )
 
     def gap(self, generator: Generator, periods: int) -> float:
@@ -127,3 +127,7 @@ class Flows:
         return pd.DataFrame(
             {"period": period + 1, "interval": 1, "origin": origin, "amount": amount}
         )
+
+
+# Its former name.
+Flows = TapeFlows

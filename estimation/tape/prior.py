@@ -9,7 +9,7 @@ from estimation.flow import states as flow_states
 from estimation.portfolio import Portfolio
 from estimation.states import CHARGED_OFF, REPAID, days_late, state_label
 from estimation.tape.counts import TapeCounts, Weight
-from estimation.tape.intensities import Flows
+from estimation.tape.intensities import TapeFlows
 from estimation.tape.matrix import matrix_over
 
 _MONTH_DAYS = 30
@@ -25,7 +25,7 @@ def prior_rates(
     averaged by what they held. Staying put is left unstated, as is any exit that the tape never
     records, so that the model's own prior can still give such an exit a share.
     """
-    flows, targets = Flows(tape, weight), flow_states(book)
+    flows, targets = TapeFlows(tape, weight), flow_states(book)
     places = _live_places(tape, book.merged())
     for name in flows.exits:
         kind = CHARGED_OFF if name == tape.loss_exit else REPAID

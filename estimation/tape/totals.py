@@ -11,7 +11,7 @@ from estimation.portfolio import Note, Portfolio
 from estimation.result import Estimate
 from estimation.states import CHARGED_OFF
 from estimation.tape.counts import TapeCounts, Weight
-from estimation.tape.intensities import Flows
+from estimation.tape.intensities import TapeFlows
 
 _UNSTEADY = {
     "missing_periods": "skip a period",
@@ -32,7 +32,7 @@ def collapse(tape: TapeCounts, weight: Weight = "count") -> Portfolio:
     if stocks.shape[1] < 2:
         raise EstimationError("All the tape's loans are in one state, so its totals show no moves.")
     is_seen = stocks.any(axis=1)
-    exits = Flows(tape, weight).exits_by_period().where(is_seen & is_seen.shift(1), axis=0)
+    exits = TapeFlows(tape, weight).exits_by_period().where(is_seen & is_seen.shift(1), axis=0)
     flows = {
         "charge_offs": exits.filter([tape.loss_exit]),
         "repaid": exits.drop(columns=tape.loss_exit, errors="ignore"),

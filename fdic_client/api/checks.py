@@ -32,7 +32,7 @@ _PROPERTY_TYPES = (
 )
 
 
-class Finding(NamedTuple):
+class CheckResult(NamedTuple):
     """``differs``: the service does not behave as Rollwatch assumes. ``failed``: no answer."""
 
     point: str
@@ -40,10 +40,10 @@ class Finding(NamedTuple):
     detail: str
 
 
-def check_service() -> Iterator[Finding]:
+def check_service() -> Iterator[CheckResult]:
     """Each point as it is settled. Refuses if the service is not there. Uses no saved copy."""
     survey = _Survey()
-    yield Finding("Service", "ok", f"It answers, with reports up to {survey.latest}.")
+    yield CheckResult("Service", "ok", f"It answers, with reports up to {survey.latest}.")
     points: dict[str, Callable[[], Answer]] = {
         "Field names": survey.field_names,
         "Paging": survey.paging,
@@ -60,9 +60,9 @@ def check_service() -> Iterator[Finding]:
     for point, ask in points.items():
         try:
             holds, detail = ask()
-            yield Finding(point, "ok" if holds else "differs", detail)
+            yield CheckResult(point, "ok" if holds else "differs", detail)
         except RollwatchError as error:
-            yield Finding(point, "failed", str(error))
+            yield CheckResult(point, "failed", str(error))
 
 
 class _Survey:
@@ -191,3 +191,7 @@ class _Survey:
                 f"Some quarter since {FIRST_YEAR_OF_30_89} has none for {first_few(late)}.",
             )
         return True, f"Each property type has them in every quarter since {FIRST_YEAR_OF_30_89}."
+
+
+# Its former name.
+Finding = CheckResult

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from estimation.errors import SourceError
-from fdic_client.api.transport import Page, Query, Transport
+from fdic_client.api.transport import Query, ReplyPage, Transport
 
 PAGE_ROWS = 10_000
 # Past this many fields, the service gives at most NARROW_PAGE_ROWS rows.
@@ -46,7 +46,9 @@ def all_records(
     return _from_one_index(fetch)
 
 
-def _every_page(transport: Transport, endpoint: str, query: Query, fields: Sequence[str]) -> Page:
+def _every_page(
+    transport: Transport, endpoint: str, query: Query, fields: Sequence[str]
+) -> ReplyPage:
     limit = NARROW_PAGE_ROWS if len(fields) > WIDE_FIELDS else PAGE_ROWS
     query = {**query, "fields": ",".join(fields), "limit": limit}
     first = transport.get(endpoint, {**query, "offset": 0})

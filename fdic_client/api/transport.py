@@ -23,7 +23,7 @@ MAX_REPLY_BYTES = 200_000_000
 _LATER = "try again in a few minutes, or open a file"
 
 
-class Page(NamedTuple):
+class ReplyPage(NamedTuple):
     """A reply's records, how many match in all, and the build of the FDIC's index behind it."""
 
     records: list[dict[str, Any]]
@@ -40,7 +40,7 @@ class Transport:
         self._pace = web.Pace()
         self._failed_at = self._answered_at = -math.inf
 
-    def get(self, endpoint: str, query: Query) -> Page:
+    def get(self, endpoint: str, query: Query) -> ReplyPage:
         """One page, retried while the service is busy or has a passing fault."""
         self._require_usable()
         try:
@@ -82,7 +82,7 @@ class Transport:
             if self._answered_at <= answered_before:
                 self._fail(error)
 
-    def _accept(self, reply: Reply) -> Page:
+    def _accept(self, reply: Reply) -> ReplyPage:
         page = _page(reply)
         self.trouble, self._failed_at, self._answered_at = None, -math.inf, time.monotonic()
         return page
@@ -129,14 +129,16 @@ def service_host() -> str:
         return "ROLLWATCH_FDIC_URL"
 
 
-def _page(reply: Reply) -> Page:
+def _page(reply: Reply) -> ReplyPage:
     if reply.status != 200:
         raise _refusal(reply)
     try:
         envelope = json.loads(reply.body)
         meta = envelope["meta"]
         records = [dict(item["data"]) for item in envelope["data"]]
-        return Page(records, int(meta["total"]), str((meta.get("index") or {}).get("name", "")))
+        return ReplyPage(
+            records, int(meta["total"]), str((meta.get("index") or {}).get("name", ""))
+        )
     except (ValueError, KeyError, TypeError, AttributeError):
         sent = "a web page" if reply.body.lstrip().startswith(b"<") else "something unreadable"
     raise SourceError(
@@ -170,3 +172,7 @@ def _reason(reply: Reply) -> str:
         detail = web.without_key(detail)
         detail = detail.replace(key, "hidden").replace(quote_plus(key), "hidden")
     return f": {' '.join(detail.split())[:120].rstrip('.')}"
+
+
+# Its former name.
+Page = ReplyPage

@@ -18,7 +18,15 @@ from fdic_client.call_reports.fields import (
     standard_table,
 )
 from fdic_client.call_reports.saved_replies import SavedReplies
-from fdic_client.tables import DataFile, Source, Table, file_kind, held, peek_columns, read_tables
+from fdic_client.tables import (
+    DataFile,
+    RawTable,
+    Source,
+    file_kind,
+    held,
+    peek_columns,
+    read_tables,
+)
 from fdic_client.tables.archives import archived_tables, is_table_name
 from fdic_client.tables.sources import is_hidden, source_name
 
@@ -102,7 +110,7 @@ def _has_dates_across(headings: Iterable[str]) -> bool:
     return sum(map(is_period, headings)) >= 2
 
 
-def _upright(table: Table) -> Table:
+def _upright(table: RawTable) -> RawTable:
     """A report with a field in each row, turned so that the fields are its columns."""
     if not table.has_periods_across:
         return table
@@ -124,7 +132,7 @@ def _is_field(heading: str) -> bool:
     return field_name(heading) is not None
 
 
-def _typed(table: Table) -> pd.DataFrame:
+def _typed(table: RawTable) -> pd.DataFrame:
     """Numbers and dates, read while each cell's place in the file is still known."""
     columns = {heading: table.cells[heading] for heading in filter(_is_field, table.columns)}
     fields = {heading: field_name(heading) for heading in columns}

@@ -26,7 +26,7 @@ from fdic_client.catalog.recognition import Kind
 from fdic_client.catalog.search import best_entries, look_in
 from fdic_client.catalog.service import ServiceSource
 from fdic_client.catalog.single import WorkbookSource
-from fdic_client.catalog.source import JOINED, Bank, BookEntry, Source, split_id, unknown_book
+from fdic_client.catalog.source import JOINED, BookEntry, FoundBank, Source, split_id, unknown_book
 from fdic_client.catalog.systems import failure_list, system_labels
 from fdic_client.catalog.uploads import UploadSources
 from fdic_client.recognition import found_at
@@ -110,7 +110,7 @@ class Catalog:
         found = found or look_in(self._simulated, text, state, limit)
         files = self._report_files()
 
-        def listings(cert: int) -> list[Bank]:
+        def listings(cert: int) -> list[FoundBank]:
             return [source.listing(cert) for source in files if source.lists(cert)]
 
         return best_entries(found, listings)[:limit]

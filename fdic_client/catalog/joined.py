@@ -12,7 +12,7 @@ from fdic_client.call_reports.books import no_such_bank
 from fdic_client.call_reports.filings import Filings
 from fdic_client.catalog.joining import Join, join_reports
 from fdic_client.catalog.panels import PanelSource
-from fdic_client.catalog.source import JOINED, Bank, BookEntry, Recall, Source, unknown_book
+from fdic_client.catalog.source import JOINED, BookEntry, FoundBank, Recall, Source, unknown_book
 
 
 class Contributor(NamedTuple):
@@ -39,7 +39,7 @@ class JoinedSource(Source):
     def entry(self, part: str | None) -> BookEntry:
         return self.bank(part).entry
 
-    def bank(self, part: str | None) -> Bank:
+    def bank(self, part: str | None) -> FoundBank:
         return self._recall(self._describe, self._certificate(part))
 
     def open(self, part: str | None, category: str) -> Portfolio:
@@ -56,7 +56,7 @@ class JoinedSource(Source):
             raise unknown_book(f"{self.id}:{part}" if part else self.id)
         return int(part)
 
-    def _describe(self, cert: int) -> Bank:
+    def _describe(self, cert: int) -> FoundBank:
         table = self.reports(str(cert))
         return PanelSource(BookEntry(self.id, ""), "", lambda: table).describe(cert)
 

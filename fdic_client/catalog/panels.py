@@ -20,7 +20,7 @@ from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import ALL_BANKS, GROUPS, Group
 from fdic_client.call_reports.names import ordinary_capitals
 from fdic_client.catalog.directory import Directory
-from fdic_client.catalog.source import Bank, BookEntry, Source, bank_or_group
+from fdic_client.catalog.source import BookEntry, FoundBank, Source, bank_or_group
 from fdic_client.categories import available_categories, categories_held
 
 _SMALL_BYTES = 100_000
@@ -83,7 +83,7 @@ class PanelSource(Source):
         rows = table.iloc[first:end].reset_index(drop=True)
         return Filings(rows, self.name, self.simulated, doubts=doubts) if len(rows) else None
 
-    def bank(self, part: str | None) -> Bank | None:
+    def bank(self, part: str | None) -> FoundBank | None:
         chosen = self._chosen(part)
         return self.describe(chosen) if isinstance(chosen, int) else None
 
@@ -92,7 +92,7 @@ class PanelSource(Source):
         detail = f"Sum of the banks on file · {banks['first'].min()} to {banks['last'].max()}"
         return [replace(self._group_entry(group), detail=detail) for group in self._groups]
 
-    def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
+    def search(self, text: str, state: str | None, limit: int) -> list[FoundBank]:
         return [self.listing(cert) for cert in self._directory.search(text, state, limit)]
 
     def lists(self, cert: int) -> bool:
@@ -134,14 +134,14 @@ class PanelSource(Source):
         belongs = group.members(banks)
         return table if belongs.all() else table[belongs].reset_index(drop=True)
 
-    def describe(self, cert: int) -> Bank:
+    def describe(self, cert: int) -> FoundBank:
         """One bank, as of its last report, with the loan types that it has held."""
         rows, bank = self._filings(cert).table, self.listing(cert)
         entry = replace(bank.entry, categories=categories_held(rows) or ("total",))
         assets = rows["ASSET"].iloc[-1] if "ASSET" in rows else np.nan
         return replace(bank, entry=entry, assets=float(assets))
 
-    def listing(self, cert: int) -> Bank:
+    def listing(self, cert: int) -> FoundBank:
         """One bank as a search shows it, which needs none of its figures to be loaded."""
         bank = self._directory.banks.loc[cert].dropna()
         unnamed = f"Certificate {cert}" if cert else self.name
@@ -153,7 +153,7 @@ class PanelSource(Source):
             cert=cert or None,
             state=bank.get("state"),
         )
-        return Bank(
+        return FoundBank(
             entry,
             name,
             float(bank.get("assets", np.nan)),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fdic_client.call_reports.groups import state_code
 from fdic_client.call_reports.names import name_words
-from fdic_client.catalog.source import JOINED, Bank, BookEntry, Source
+from fdic_client.catalog.source import JOINED, BookEntry, FoundBank, Source
 from fdic_client.categories import API_FIELDS
 
 _FILLER = frozenset(("banks", "of", "in", "with", "based", "to"))
@@ -21,7 +21,7 @@ class Match(NamedTuple):
     rank: tuple[float, ...]
     entry: BookEntry
     quarters: float = 0
-    bank: Bank | None = None
+    bank: FoundBank | None = None
 
 
 def look_in(source: Source, text: str, state: str | None, limit: int) -> list[Match]:
@@ -38,7 +38,7 @@ def look_in(source: Source, text: str, state: str | None, limit: int) -> list[Ma
 
 
 def best_entries(
-    matches: Iterable[Match], listings: Callable[[int], Iterable[Bank]] = lambda cert: ()
+    matches: Iterable[Match], listings: Callable[[int], Iterable[FoundBank]] = lambda cert: ()
 ) -> list[BookEntry]:
     """Each total once, and each bank once: joined, if several sources have it.
 
@@ -61,7 +61,7 @@ def best_entries(
     return [match.entry for match in sorted(best, key=lambda match: match.rank)]
 
 
-def _as_sought(bank: Bank, best: Match, others: Sequence[Match]) -> BookEntry:
+def _as_sought(bank: FoundBank, best: Match, others: Sequence[Match]) -> BookEntry:
     """The bank under an older source's name for it, if that is the name that was sought."""
     closest = [match.entry.label for match in (best, *others) if match.rank[:2] == best.rank[:2]]
     if not best.rank[1] or name_words(bank.name) in map(name_words, closest):
@@ -69,10 +69,10 @@ def _as_sought(bank: Bank, best: Match, others: Sequence[Match]) -> BookEntry:
     return replace(bank.entry, label=closest[0], detail=f"Later {bank.name} · {bank.entry.detail}")
 
 
-def _as_one(copies: Sequence[Bank]) -> Bank:
+def _as_one(copies: Sequence[FoundBank]) -> FoundBank:
     """A bank as its latest source shows it, with what only the others know."""
 
-    def recency(bank: Bank) -> tuple[float, bool]:
+    def recency(bank: FoundBank) -> tuple[float, bool]:
         # The service has no span, and is up to date. Of two files, one may show that it closed.
         return (bank.span[1].ordinal if bank.span else math.inf), not bank.is_open
 

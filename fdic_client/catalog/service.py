@@ -12,7 +12,14 @@ from fdic_client.call_reports.filings import Filings
 from fdic_client.call_reports.groups import ALL_BANKS, ASSET_BANDS, COMMERCIAL_BANKS, GROUPS, Group
 from fdic_client.call_reports.names import certificate_in, closeness, name_words, ordinary_capitals
 from fdic_client.catalog.panels import PanelSource
-from fdic_client.catalog.source import Bank, BookEntry, Recall, Source, bank_or_group, best_first
+from fdic_client.catalog.source import (
+    BookEntry,
+    FoundBank,
+    Recall,
+    Source,
+    bank_or_group,
+    best_first,
+)
 from fdic_client.categories import API_FIELDS
 
 _FEATURED = (ALL_BANKS, COMMERCIAL_BANKS, *ASSET_BANDS)
@@ -55,7 +62,7 @@ class ServiceSource(Source):
         chosen = bank_or_group(self.id, part or ALL_BANKS.key)
         return _entry(chosen) if isinstance(chosen, Group) else self._bank(chosen).entry
 
-    def bank(self, part: str | None) -> Bank | None:
+    def bank(self, part: str | None) -> FoundBank | None:
         chosen = bank_or_group(self.id, part or ALL_BANKS.key)
         return None if isinstance(chosen, Group) else self._bank(chosen)
 
@@ -79,7 +86,7 @@ class ServiceSource(Source):
         except InputError:
             return None
 
-    def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
+    def search(self, text: str, state: str | None, limit: int) -> list[FoundBank]:
         try:
             found = self._recall(self._search_service, text, state)
         except SourceError:
@@ -89,10 +96,10 @@ class ServiceSource(Source):
     def _offers(self, group: Group) -> bool:
         return not (settings.offline() or self.trouble) or self.client.has_totals(group)
 
-    def _bank(self, cert: int) -> Bank:
+    def _bank(self, cert: int) -> FoundBank:
         return self._recall(self._describe, cert)
 
-    def _describe(self, cert: int) -> Bank:
+    def _describe(self, cert: int) -> FoundBank:
         reports = PanelSource(BookEntry(self.id, SOURCE), SOURCE, lambda: self.client.reports(cert))
         return reports.describe(cert)
 
@@ -117,9 +124,9 @@ def _entry(group: Group) -> BookEntry:
     )
 
 
-def _found_bank(row: Any) -> Bank:
+def _found_bank(row: Any) -> FoundBank:
     name = ordinary_capitals(row.name) or f"Certificate {row.cert}"
     book = f"{ServiceSource.id}:{row.cert}"
     entry = BookEntry(book, name, tuple(API_FIELDS), False, row.cert, row.state or None)
     city = ordinary_capitals(row.city)
-    return Bank(entry, name, row.assets, row.is_open, city=city, closed=row.closed).described()
+    return FoundBank(entry, name, row.assets, row.is_open, city=city, closed=row.closed).described()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from estimation.portfolio import Portfolio
 from fdic_client.call_reports.workbook import INDUSTRY, Workbook, read_workbook
-from fdic_client.catalog.source import Bank, BookEntry, Source, require_whole
+from fdic_client.catalog.source import BookEntry, FoundBank, Source, require_whole
 from fdic_client.tables import held
 from fdic_client.tables.archives import table_file
 
@@ -30,11 +30,11 @@ class OneBookSource(Source):
         require_whole(self.id, part)
         return self._read(category)
 
-    def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
+    def search(self, text: str, state: str | None, limit: int) -> list[FoundBank]:
         entry = self._entry
         if entry.cert is None or state not in (None, entry.state) or not entry.answers_to(text):
             return []
-        return [Bank(entry, entry.label, 0.0, is_open=False, quarters=0)]
+        return [FoundBank(entry, entry.label, 0.0, is_open=False, quarters=0)]
 
 
 class WorkbookSource(OneBookSource):

@@ -52,7 +52,7 @@ class BookEntry:
 
 
 @dataclass(frozen=True)
-class Bank:
+class FoundBank:
     """A bank as a search finds it. ``assets`` are its latest, in $ thousand.
 
     ``quarters`` is the length of its history in this source, if the source may not have it all.
@@ -70,7 +70,7 @@ class Bank:
     span: tuple[pd.Period, pd.Period] | None = None
     closed: str = ""
 
-    def described(self) -> "Bank":
+    def described(self) -> "FoundBank":
         """With all that is known to tell it from a namesake in its entry's detail."""
         cert, sizes = self.entry.cert, (("assets", self.assets), ("loans", self.loans))
         size = next((f"{what} {_dollars(amount)}" for what, amount in sizes if amount >= 1), None)
@@ -115,11 +115,11 @@ class Source(ABC):
         """The books to list before any search. Every page asks, so it must be quick."""
         return [self.entry(None)]
 
-    def search(self, text: str, state: str | None, limit: int) -> list[Bank]:
+    def search(self, text: str, state: str | None, limit: int) -> list[FoundBank]:
         """The banks that match a name or a certificate number, best first."""
         return []
 
-    def bank(self, part: str | None) -> Bank | None:
+    def bank(self, part: str | None) -> FoundBank | None:
         """The bank behind a book, if it is one bank's."""
         return None
 
@@ -153,7 +153,7 @@ class Recall:
         return self._remembered(time.monotonic() // _REMEMBER_SECONDS, work, *arguments)
 
 
-def best_first(banks: Iterable[Bank], text: str) -> list[Bank]:
+def best_first(banks: Iterable[FoundBank], text: str) -> list[FoundBank]:
     return sorted(banks, key=lambda bank: bank.rank(text))
 
 
@@ -191,3 +191,7 @@ def unknown_book(book: str) -> InputError:
         f"This server has no book '{str(book)[:120]}'; it may be from another server's data, or "
         "deleted, so choose a book in the sidebar."
     )
+
+
+# Its former name.
+Bank = FoundBank

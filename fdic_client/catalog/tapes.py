@@ -13,7 +13,7 @@ from fdic_client.tables import DataFile
 from fdic_client.tapes.columns.mapping import Corrections
 from fdic_client.tapes.examples import simulated_firms, simulated_tape
 from fdic_client.tapes.files.archives import PlainFile
-from fdic_client.tapes.reading import Preview, Reading, preview_tape, read_tape
+from fdic_client.tapes.reading import Reading, TapePreview, preview_tape, read_tape
 
 SIMULATED_LOANS, SIMULATED_FIRMS = "sim:loans", "sim:firms"
 
@@ -32,7 +32,7 @@ class TapeSource:
     files: tuple[PlainFile, ...] = ()
     stamps: Stamp = ()
 
-    def preview(self) -> Preview:
+    def preview(self) -> TapePreview:
         return preview_tape(self.files or _example_file(self.id))
 
     def read(self, corrections: Corrections, progress: Callable[[float], None]) -> Reading:

@@ -12,7 +12,7 @@ from estimation.macro.variables import UNEMPLOYMENT, require_plausible, variable
 from estimation.periods import is_period
 from fdic_client.macro.headings import variable_names
 from fdic_client.macro.quarters import on_every_quarter, to_quarters
-from fdic_client.tables import DataFile, Source, Table, read_table
+from fdic_client.tables import DataFile, RawTable, Source, read_table
 from fdic_client.tables.table import name_key
 
 MAX_SERIES = 200
@@ -68,7 +68,7 @@ def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return with_derived(on_every_quarter(together.loc[:, ~together.columns.duplicated()]))
 
 
-def _dated_rows(source: Source) -> Table:
+def _dated_rows(source: Source) -> RawTable:
     """The table without its rows of totals, averages and the like."""
     table = read_table(source).periods_down()
     labels = [table.texts(column) for column in table.columns[:2]]
@@ -79,7 +79,7 @@ def _dated_rows(source: Source) -> Table:
     return table if is_summary.all() else table.select(~is_summary)
 
 
-def _scenario_and_actual_rows(source: Source) -> tuple[pd.DataFrame, Table | None]:
+def _scenario_and_actual_rows(source: Source) -> tuple[pd.DataFrame, RawTable | None]:
     table = _dated_rows(source)
     names = _scenario_names(table)
     ahead = ~names.str.contains(_ACTUAL)
@@ -93,7 +93,7 @@ def _scenario_and_actual_rows(source: Source) -> tuple[pd.DataFrame, Table | Non
     return _by_quarter(table.select(ahead)), table.select(~ahead)
 
 
-def _scenario_names(table: Table) -> pd.Series:
+def _scenario_names(table: RawTable) -> pd.Series:
     column = table.find(*SCENARIO_HEADINGS)
     names = (
         table.texts(column).str.normalize("NFKC")
@@ -104,7 +104,7 @@ def _scenario_names(table: Table) -> pd.Series:
     return names.mask(names == "").ffill().fillna("")
 
 
-def _by_quarter(table: Table) -> pd.DataFrame:
+def _by_quarter(table: RawTable) -> pd.DataFrame:
     dates, used, yearly = _dates(table)
     skipped = {*used, table.find(*SCENARIO_HEADINGS)}
     headings = [name for name in table.columns if name not in skipped and _has_figures(table, name)]
@@ -127,7 +127,7 @@ def _by_quarter(table: Table) -> pd.DataFrame:
     return with_derived(macro)
 
 
-def _dates(table: Table) -> tuple[pd.DatetimeIndex, list[str], bool]:
+def _dates(table: RawTable) -> tuple[pd.DatetimeIndex, list[str], bool]:
     """Each row's date, the columns that gave it, and whether the rows are years."""
     year, quarter = table.find("year"), table.find("quarter", "qtr", "q")
     if year and quarter and table.texts(quarter).str.fullmatch("[Qq]?[1-4]").all():
@@ -145,14 +145,14 @@ def _dates(table: Table) -> tuple[pd.DatetimeIndex, list[str], bool]:
     return table.dates(column), [column, *([year] if year else [])], yearly
 
 
-def _has_figures(table: Table, column: str) -> bool:
+def _has_figures(table: RawTable, column: str) -> bool:
     """Whether it is a series, rather than comments or an empty column."""
     texts = table.texts(column)
     written = texts[~texts.str.fullmatch(r"\W*|[Nn]/?[Aa][Nn]?|#N/A")]
     return len(written) > 0 and written.str.match(r"\W*\d").mean() >= 0.5
 
 
-def _without_repeats(figures: pd.DataFrame, table: Table, column: str) -> pd.DataFrame:
+def _without_repeats(figures: pd.DataFrame, table: RawTable, column: str) -> pd.DataFrame:
     copies = figures.reset_index(drop=True).set_axis(range(figures.shape[1]), axis=1)
     is_copy = copies.assign(date=figures.index).duplicated().to_numpy()
     clashes = (figures.index.duplicated() & ~is_copy).nonzero()[0]

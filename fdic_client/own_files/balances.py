@@ -15,7 +15,7 @@ from estimation.vocabulary import is_sound, rank, severity
 from fdic_client.own_files.headings import RATE, says
 from fdic_client.own_files.nesting import separated
 from fdic_client.own_files.sums import is_sum, rounding_slack, rounding_step
-from fdic_client.tables import Table
+from fdic_client.tables import RawTable
 from fdic_client.tables.numbers import DASHES
 
 # A total may differ from its states by this share, as it does when it includes unearned income.
@@ -38,7 +38,7 @@ class Balances:
         self.notes.append(Note("layout", text))
 
 
-def amounts_and_percentages(table: Table, columns: list[str]) -> pd.DataFrame:
+def amounts_and_percentages(table: RawTable, columns: list[str]) -> pd.DataFrame:
     """Columns as numbers, where some may have percent signs and others not."""
     percent = [column for column in columns if table.is_percent(column)]
     groups = [percent, [column for column in columns if column not in percent]]
@@ -46,7 +46,7 @@ def amounts_and_percentages(table: Table, columns: list[str]) -> pd.DataFrame:
 
 
 def read_figures(
-    table: Table, states: list[str], total: str | None, flows: list[str], dash: str | None
+    table: RawTable, states: list[str], total: str | None, flows: list[str], dash: str | None
 ) -> pd.DataFrame:
     """The columns as numbers, with percentages as fractions and each dash settled."""
     columns = [*states, *filter(None, [total]), *flows]
@@ -68,7 +68,11 @@ def read_figures(
 
 
 def _dashes_are_zero(
-    table: Table, figures: pd.DataFrame, dashes: pd.DataFrame, states: list[str], total: str | None
+    table: RawTable,
+    figures: pd.DataFrame,
+    dashes: pd.DataFrame,
+    states: list[str],
+    total: str | None,
 ) -> bool:
     """Accounting formats show zero as a dash, and statisticians write a dash for "not known"."""
     dashed = dashes[states].any(axis=1)
@@ -85,7 +89,7 @@ def _dashes_are_zero(
 
 
 def build_balances(
-    table: Table,
+    table: RawTable,
     figures: pd.DataFrame,
     states: list[str],
     total: str | None,
@@ -117,7 +121,11 @@ def _is_whole(values: pd.Series) -> bool:
 
 
 def _whole(
-    table: Table, balances: Balances, states: list[str], total: pd.Series | None, given: int | None
+    table: RawTable,
+    balances: Balances,
+    states: list[str],
+    total: pd.Series | None,
+    given: int | None,
 ) -> float | None:
     """1 or 100 if the figures are shares, once every row is seen to add up to it."""
     stocks = balances.stocks
@@ -171,7 +179,7 @@ def _percent_beside(total: pd.Series, balances: Balances, first: str) -> int | N
     return 100 if is_percent else None
 
 
-def _doubt_rates(table: Table, balances: Balances, states: list[str]) -> None:
+def _doubt_rates(table: RawTable, balances: Balances, states: list[str]) -> None:
     """Small fractions that add up to no whole may be unrelated rates, as statisticians publish."""
     stocks = balances.stocks
     if any(map(is_sound, states)) or stocks.max(axis=None) > 25 or rounding_step(stocks) == 1:
@@ -189,7 +197,7 @@ def _doubt_rates(table: Table, balances: Balances, states: list[str]) -> None:
     balances.doubts.append(Doubt(text, "balances"))
 
 
-def _refuse_scale(table: Table, states: list[str]) -> NoReturn:
+def _refuse_scale(table: RawTable, states: list[str]) -> NoReturn:
     raise AmbiguityError(
         f"{table.where(0, states[0])} holds {quoted(table.cells[states[0]].iloc[0])}, which is "
         "ambiguous: it could be a fraction of loans, a percentage or an amount; add a column for "
@@ -198,7 +206,7 @@ def _refuse_scale(table: Table, states: list[str]) -> NoReturn:
     )
 
 
-def _reconcile(table: Table, balances: Balances, total: pd.Series, states: list[str]) -> None:
+def _reconcile(table: RawTable, balances: Balances, total: pd.Series, states: list[str]) -> None:
     stocks = balances.stocks
     rest = total - stocks.sum(axis=1, skipna=False)
     slack = rounding_slack(stocks.assign(**{str(total.name): total}))
@@ -220,7 +228,7 @@ def _reconcile(table: Table, balances: Balances, total: pd.Series, states: list[
         )
 
 
-def _refuse_total(table: Table, total: pd.Series, rest: pd.Series, off: pd.Series) -> NoReturn:
+def _refuse_total(table: RawTable, total: pd.Series, rest: pd.Series, off: pd.Series) -> NoReturn:
     row = int(off.idxmax())
     raise InputError(
         f"{table.where(row, str(total.name))} gives a total of {total[row]:,.10g}, but the states "

@@ -22,7 +22,7 @@ from fdic_client.own_files.headings import call_report_names
 from fdic_client.own_files.mapping import ColumnMapping
 from fdic_client.own_files.shapes import PERIOD, periods_of, require_column
 from fdic_client.own_files.sums import is_sum
-from fdic_client.tables import Table
+from fdic_client.tables import RawTable
 from fdic_client.tables.numbers import is_missing, read_number
 
 _CURRENCIES = {"$": r"\$|\busd\b", "EUR": r"€|\bt?eur(os?)?\b", "GBP": r"£|\bgbp\b"}
@@ -34,7 +34,7 @@ _SIZES = {
 
 
 def build_book(
-    table: Table,
+    table: RawTable,
     mapping: ColumnMapping,
     notes: list[Note],
     doubts: Iterable[Doubt] = (),
@@ -95,7 +95,7 @@ def build_book(
     return replace(book, doubts=tuple(d for d in book.doubts if d.setting not in settled))
 
 
-def _columns_by_role(table: Table, mapping: ColumnMapping) -> tuple[list[str], dict[str, str]]:
+def _columns_by_role(table: RawTable, mapping: ColumnMapping) -> tuple[list[str], dict[str, str]]:
     states = list(mapping.states or ())
     columns = {str(figure): column for figure, column in mapping.figures.items()}
     named = [*states, *columns.values(), *(column for _, column in mapping.reported if column)]
@@ -112,7 +112,7 @@ def _columns_by_role(table: Table, mapping: ColumnMapping) -> tuple[list[str], d
     return states, columns
 
 
-def _without_empty_ends(table: Table, states: list[str]) -> Table:
+def _without_empty_ends(table: RawTable, states: list[str]) -> RawTable:
     """Periods typed ahead of their figures are not part of the book."""
     filled = ~table.cells[states].map(is_missing).all(axis=1)
     if not filled.any():
@@ -122,7 +122,7 @@ def _without_empty_ends(table: Table, states: list[str]) -> Table:
 
 
 def _series(
-    table: Table, values: pd.Series, role: str, mapping: ColumnMapping, remarks: Remarks
+    table: RawTable, values: pd.Series, role: str, mapping: ColumnMapping, remarks: Remarks
 ) -> pd.Series:
     """A flow within each period, or a balance at its end."""
     if role in ("charge_offs", "recoveries") and mapping.charge_off_scale:
@@ -135,7 +135,7 @@ def _series(
     return values
 
 
-def _doubt_decimal_mark(table: Table, figures: pd.DataFrame, remarks: Remarks) -> None:
+def _doubt_decimal_mark(table: RawTable, figures: pd.DataFrame, remarks: Remarks) -> None:
     """A mark read by convention, where the file itself offers no proof."""
     if table.decimal is None and table.clues.proven is None:
         cells = table.cells[figures.columns].to_numpy().ravel()
@@ -183,7 +183,7 @@ def _are_five_classes(stocks: pd.DataFrame) -> bool:
 
 
 def _fits_unit(
-    table: Table, column: str, balances: Balances, states: list[str], remarks: Remarks
+    table: RawTable, column: str, balances: Balances, states: list[str], remarks: Remarks
 ) -> bool:
     """The book stands without a reported item, so one in another unit is only left out."""
     is_amount = balances.whole is None and not table.is_percent(column)
@@ -193,7 +193,7 @@ def _fits_unit(
     return False
 
 
-def _require_same_unit(table: Table, values: pd.Series, balances: Balances) -> None:
+def _require_same_unit(table: RawTable, values: pd.Series, balances: Balances) -> None:
     column = str(values.name)
     is_percent = table.is_percent(column)
     if balances.whole is None and (is_percent or "%" in column):
@@ -220,7 +220,7 @@ def _sizes(columns: list[str]) -> dict[str, str]:
     }
 
 
-def _require_one_size(table: Table, columns: list[str]) -> None:
+def _require_one_size(table: RawTable, columns: list[str]) -> None:
     sizes = _sizes(columns)
     if len(set(sizes.values())) > 1:
         first, second, *_ = sizes.items()
@@ -230,7 +230,7 @@ def _require_one_size(table: Table, columns: list[str]) -> None:
         )
 
 
-def _unit(table: Table, balances: Balances) -> str:
+def _unit(table: RawTable, balances: Balances) -> str:
     if balances.whole:
         return "share of loans" if balances.whole == 1 else "percent of loans"
     first_row = [cell for cell in table.cells.iloc[0] if isinstance(cell, str) and len(cell) < 30]
@@ -245,7 +245,7 @@ def _unit(table: Table, balances: Balances) -> str:
     return " ".join([*currencies, *sizes]) if len(currencies) == 1 else sizes[0]
 
 
-def _is_marked_simulated(table: Table) -> bool:
+def _is_marked_simulated(table: RawTable) -> bool:
     """Exports of simulated data say so in their title, or in a column of their own."""
     in_column = "Data" in table.columns and (table.texts("Data") == "simulated").all()
     return in_column or "SIMULATED DATA" in " ".join((table.title, *table.footnotes))

@@ -8,7 +8,7 @@ from fdic_client.own_files.guess import Guess
 from fdic_client.own_files.headings import AGGREGATE, says
 from fdic_client.own_files.nesting import total_shows_nesting
 from fdic_client.own_files.sums import columns_to_change, find_parts, is_sum, rounding_step
-from fdic_client.tables import Table
+from fdic_client.tables import RawTable
 
 
 def drop_identifiers(figures: pd.DataFrame, guess: Guess) -> None:
@@ -41,7 +41,7 @@ def drop_totals_of_arrears(figures: pd.DataFrame, guess: Guess) -> None:
         guess.ignore(column, f"it is only a part of {quoted(sizes.idxmax())}")
 
 
-def drop_sums(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
+def drop_sums(table: RawTable, figures: pd.DataFrame, guess: Guess) -> None:
     """Counted beside its parts, a total or subtotal would count those loans twice."""
     places = {column: rank(column) for column in guess.having("state")}
     _drop_nonperforming_total(table, figures, guess)
@@ -90,7 +90,7 @@ def _fit_to_total(figures: pd.DataFrame, changes: list[str], total: str, guess: 
         )
 
 
-def _drop_nonperforming_total(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
+def _drop_nonperforming_total(table: RawTable, figures: pd.DataFrame, guess: Guess) -> None:
     """Beside substandard, doubtful and loss, "NPL" is their total, if only roughly."""
     states = guess.having("state")
     for column in [c for c in states if severity(c) == NONPERFORMING]:

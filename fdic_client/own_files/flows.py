@@ -7,14 +7,14 @@ from estimation.errors import AmbiguityError
 from estimation.periods import periods_per_year, positions, quoted
 from estimation.portfolio import FLOWS, Note
 from fdic_client.own_files.headings import CUMULATIVE, NET, WITHIN_PERIOD, YEAR_TO_DATE, says
-from fdic_client.tables import Table
+from fdic_client.tables import RawTable
 from fdic_client.tables.table import name_key
 
 _SIGNED = ("nonaccrual_other", "pre_provision_income", "net_income")
 
 
 def read_flow(
-    table: Table, values: pd.Series, role: str, given: str | None
+    table: RawTable, values: pd.Series, role: str, given: str | None
 ) -> tuple[pd.Series, list[Note]]:
     """A flow for each period. ``values`` is the file's column, on periods without repeats."""
     column = str(values.name)

@@ -23,7 +23,7 @@ from fdic_client.own_files.shapes import (
 from fdic_client.own_files.templates import is_template
 from fdic_client.store import Upload
 from fdic_client.store.encoding import decode_book
-from fdic_client.tables import Source, Table, read_tables, source_name
+from fdic_client.tables import RawTable, Source, read_tables, source_name
 from fdic_client.tables.numbers import Mark
 from fdic_client.tables.sources import source_size
 
@@ -55,7 +55,7 @@ class Preview:
     ``sheets`` are those that seem to hold a book.
     """
 
-    table: Table
+    table: RawTable
     mapping: ColumnMapping
     books: dict[str, list[str]] = field(default_factory=dict)
     columns: tuple[str, ...] = ()
@@ -148,7 +148,7 @@ def _is_recognised(attempt: Preview) -> bool:
     return known_states > 1 or attempt.mapping.period == PERIOD
 
 
-def _attempt(table: Table, given: ColumnMapping, category: str, cert: int | None) -> Preview:
+def _attempt(table: RawTable, given: ColumnMapping, category: str, cert: int | None) -> Preview:
     day_first = given.dates == "day-first" if given.dates else None
     table = replace(table, decimal=_MARKS.get(given.decimal), day_first=day_first)
     found = Preview(table, given.changed(sheet=table.sheet))
@@ -171,7 +171,7 @@ def _attempt(table: Table, given: ColumnMapping, category: str, cert: int | None
     return found
 
 
-def _loan_type(table: Table, category: str) -> str:
+def _loan_type(table: RawTable, category: str) -> str:
     """A name that picked no rows must be a known one, since it chooses the prior."""
     if category in CATEGORIES or loan_type_column(table):
         return category

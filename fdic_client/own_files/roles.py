@@ -21,7 +21,7 @@ from fdic_client.own_files.mapping import FIGURES, ColumnMapping
 from fdic_client.own_files.order import best_first
 from fdic_client.own_files.shapes import PERIOD, is_numeric, periods_of
 from fdic_client.own_files.sums import is_sum
-from fdic_client.tables import Table
+from fdic_client.tables import RawTable
 from fdic_client.tables.numbers import is_missing
 from fdic_client.tables.table import name_key
 
@@ -29,7 +29,7 @@ _EXACT = {name_key(name): name for name in FIGURES if name != "total"}
 _NO_BALANCE = "it is not a balance of loans"
 
 
-def guess_roles(table: Table) -> Guess:
+def guess_roles(table: RawTable) -> Guess:
     """Read the headings, then let the arithmetic correct them. Any other column is a state."""
     guess = Guess({column: "state" for column in table.columns if column != PERIOD})
     for column in guess.roles:
@@ -61,7 +61,7 @@ def guess_roles(table: Table) -> Guess:
     return guess
 
 
-def _figures(table: Table, guess: Guess) -> pd.DataFrame:
+def _figures(table: RawTable, guess: Guess) -> pd.DataFrame:
     """The states and totals, and any other column that the sums may yet show to be a state."""
     figures = amounts_and_percentages(table, guess.having("state") + guess.having("total"))
     for column, role in guess.roles.items():
@@ -72,7 +72,7 @@ def _figures(table: Table, guess: Guess) -> pd.DataFrame:
     return _oldest_first(table, figures)
 
 
-def _by_heading(table: Table, column: str, guess: Guess) -> None:
+def _by_heading(table: RawTable, column: str, guess: Guess) -> None:
     role = headings.series_role(column)
     is_bare = re.fullmatch(r"(Column [A-Z]+|Row \d+)", column)
     if name_key(column) in _EXACT:
@@ -108,27 +108,27 @@ def _by_heading(table: Table, column: str, guess: Guess) -> None:
         )
 
 
-def _is_under_memo(table: Table, column: str) -> bool:
+def _is_under_memo(table: RawTable, column: str) -> bool:
     place = table.column_places[table.columns.index(column)]
     above = [text for row, text in table.skipped if row < place]
     return table.turned and bool(above) and says(headings.MEMO, above[-1])
 
 
-def _oldest_first(table: Table, figures: pd.DataFrame) -> pd.DataFrame:
+def _oldest_first(table: RawTable, figures: pd.DataFrame) -> pd.DataFrame:
     with suppress(InputError):
         order = periods_of(table, ColumnMapping(), Remarks()).argsort()
         return figures.iloc[order].reset_index(drop=True)
     return figures
 
 
-def _only_grows(table: Table, column: str) -> bool:
+def _only_grows(table: RawTable, column: str) -> bool:
     with suppress(InputError):
         values = _oldest_first(table, table.amounts([column]))[column].dropna()
         return values.is_monotonic_increasing and values.nunique() > 2
     return False
 
 
-def _counts_rows(table: Table, column: str) -> bool:
+def _counts_rows(table: RawTable, column: str) -> bool:
     texts = table.texts(column)
     return bool(texts.str.isdecimal().all() and (np.diff(texts.map(int)) == 1).all())
 
@@ -146,7 +146,7 @@ def _stages_by_expected_loss(guess: Guess) -> None:
         guess.roles |= dict.fromkeys(staged, "state")
 
 
-def _doubt_unused_losses(table: Table, guess: Guess) -> None:
+def _doubt_unused_losses(table: RawTable, guess: Guess) -> None:
     losses = guess.having("charge_offs")
     for column in guess.having("ignore") if not losses else ():
         is_filled = is_numeric(table, column) and not all(map(is_missing, table.cells[column]))
@@ -180,7 +180,7 @@ def _doubt_loss_columns(figures: pd.DataFrame, guess: Guess) -> None:
         )
 
 
-def _doubt_gaps_among_states(table: Table, guess: Guess) -> None:
+def _doubt_gaps_among_states(table: RawTable, guess: Guess) -> None:
     places = [table.columns.index(state) for state in guess.having("state")]
     for column in table.columns[min(places, default=0) : max(places, default=0)]:
         is_unused = guess.reasons.get(column) == _NO_BALANCE and guess.roles[column] == "ignore"
@@ -193,7 +193,7 @@ def _doubt_gaps_among_states(table: Table, guess: Guess) -> None:
             return
 
 
-def _doubt_unused_noncurrent(table: Table, guess: Guess) -> None:
+def _doubt_unused_noncurrent(table: RawTable, guess: Guess) -> None:
     if any(map(is_noncurrent, guess.having("state"))):
         return
     for column in filter(is_noncurrent, guess.having("ignore")):
@@ -207,7 +207,7 @@ def _doubt_unused_noncurrent(table: Table, guess: Guess) -> None:
             return
 
 
-def _drop_other_measures(table: Table, guess: Guess) -> None:
+def _drop_other_measures(table: RawTable, guess: Guess) -> None:
     """Rates and counts are the states only where the table has no amounts."""
     for pattern, what in ((headings.COUNT, "a count"), (headings.RATE, "a rate")):
         states = guess.having("state")
@@ -222,7 +222,7 @@ def _drop_other_measures(table: Table, guess: Guess) -> None:
                 guess.ignore(column, f"it is {what}, not an amount")
 
 
-def _keep_one_of_each(table: Table, guess: Guess) -> None:
+def _keep_one_of_each(table: RawTable, guess: Guess) -> None:
     for role in FIGURES:
         columns = guess.having(role)
 
@@ -249,7 +249,7 @@ def _keep_one_of_each(table: Table, guess: Guess) -> None:
             )
 
 
-def _require_one_classification(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
+def _require_one_classification(table: RawTable, figures: pd.DataFrame, guess: Guess) -> None:
     states = guess.having("state")
     places = {column: place for column in states if (place := rank(column))}
     repeated = [c for c in states if re.sub(r" \(\d+\)$", "", c) in set(states) - {c}]
@@ -273,7 +273,7 @@ def _require_one_classification(table: Table, figures: pd.DataFrame, guess: Gues
         )
 
 
-def _require_one_measure(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
+def _require_one_measure(table: RawTable, figures: pd.DataFrame, guess: Guess) -> None:
     states = guess.having("state")
     rates = [column for column in states if says(headings.RATE, column)]
     amounts = [column for column in states if column not in rates and figures[column].max() > 100]
@@ -284,7 +284,7 @@ def _require_one_measure(table: Table, figures: pd.DataFrame, guess: Guess) -> N
         )
 
 
-def _put_best_first(table: Table, figures: pd.DataFrame, guess: Guess) -> None:
+def _put_best_first(table: RawTable, figures: pd.DataFrame, guess: Guess) -> None:
     states = guess.having("state")
     if len(states) < 2:
         return

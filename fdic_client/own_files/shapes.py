@@ -19,7 +19,7 @@ from fdic_client.categories import CATEGORIES, category_label
 from fdic_client.own_files.headings import COUNT, RATE, is_other_quantity, rank, says
 from fdic_client.own_files.mapping import ColumnMapping
 from fdic_client.own_files.order import grade_order
-from fdic_client.tables import Table
+from fdic_client.tables import RawTable
 from fdic_client.tables.numbers import is_missing, read_number
 from fdic_client.tables.table import as_text, name_key, unique_names
 
@@ -44,7 +44,7 @@ _SAMPLE = 400
 
 
 @dataclass(frozen=True, eq=False)
-class _Pivoted(Table):
+class _Pivoted(RawTable):
     """A long table made wide. ``origins`` maps a row's place and a column to the cell's name."""
 
     origins: dict[tuple[int | None, str], str] = field(default_factory=dict)
@@ -54,7 +54,7 @@ class _Pivoted(Table):
         return self.origins.get((place, column), f"The figure for '{column}' in {self.name}")
 
 
-def guess_shape(table: Table, given: ColumnMapping) -> ColumnMapping:
+def guess_shape(table: RawTable, given: ColumnMapping) -> ColumnMapping:
     """The mapping with its layout, and the columns that the layout needs, filled in."""
     most = MAX_FIGURES + (MAX_PERIODS if table.has_periods_across else 1)
     require_within(len(table.columns), most, f"columns in {table.name}")
@@ -83,7 +83,7 @@ def guess_shape(table: Table, given: ColumnMapping) -> ColumnMapping:
     return given.changed(layout="down", period=period)
 
 
-def books_in(table: Table, mapping: ColumnMapping) -> dict[str, list[str]]:
+def books_in(table: RawTable, mapping: ColumnMapping) -> dict[str, list[str]]:
     """The columns that tell several books in one table apart, with their values."""
     if mapping.layout == "across":
         columns = list(table.stub_columns)
@@ -110,7 +110,9 @@ def books_in(table: Table, mapping: ColumnMapping) -> dict[str, list[str]]:
     return found
 
 
-def choose_book(table: Table, mapping: ColumnMapping, category: str, cert: int | None) -> Table:
+def choose_book(
+    table: RawTable, mapping: ColumnMapping, category: str, cert: int | None
+) -> RawTable:
     """The rows of the one book that was asked for."""
     wanted = [(column, [value]) for column, value in mapping.only]
     if cert is not None:
@@ -151,7 +153,7 @@ def choose_book(table: Table, mapping: ColumnMapping, category: str, cert: int |
     return table
 
 
-def arrange(table: Table, mapping: ColumnMapping) -> Table:
+def arrange(table: RawTable, mapping: ColumnMapping) -> RawTable:
     """The table with its periods down a column called ``period``."""
     if mapping.layout == "across":
         require_within(len(table), MAX_FIGURES, f"rows under the periods of {table.name}")
@@ -172,7 +174,7 @@ def arrange(table: Table, mapping: ColumnMapping) -> Table:
     return table
 
 
-def periods_of(table: Table, mapping: ColumnMapping, remarks: Remarks) -> pd.PeriodIndex:
+def periods_of(table: RawTable, mapping: ColumnMapping, remarks: Remarks) -> pd.PeriodIndex:
     """The period of each row of an arranged table."""
     return read_periods(
         table.cells[PERIOD].rename(mapping.period),
@@ -183,21 +185,21 @@ def periods_of(table: Table, mapping: ColumnMapping, remarks: Remarks) -> pd.Per
     )
 
 
-def is_numeric(table: Table, column: str) -> bool:
+def is_numeric(table: RawTable, column: str) -> bool:
     """Whether a column is meant to hold figures. A typo in it does not make it text."""
     cells = [cell for cell in table.cells[column].iloc[:_SAMPLE].tolist() if not is_missing(cell)]
     figures = sum(bool(read_number(cell) or _SHORTENED.fullmatch(str(cell))) for cell in cells)
     return figures >= 0.3 * len(cells)
 
 
-def require_column(table: Table, column: str) -> None:
+def require_column(table: RawTable, column: str) -> None:
     if column not in table.columns:
         raise InputError(
             f"{table.name} has no column {quoted(column)}; choose from: {_some(table.columns)}."
         )
 
 
-def loan_type_column(table: Table) -> str | None:
+def loan_type_column(table: RawTable) -> str | None:
     """The column by which a loan type picks rows. Without one, it only says what the book is."""
     column = table.find(*_CATEGORY)
     values = {name_key(text) for text in table.texts(column).unique() if text} if column else set()
@@ -205,12 +207,12 @@ def loan_type_column(table: Table) -> str | None:
     return column if len(values) > 1 or values & known - {"total"} else None
 
 
-def _require_columns(table: Table, mapping: ColumnMapping) -> None:
+def _require_columns(table: RawTable, mapping: ColumnMapping) -> None:
     for column in filter(None, (mapping.period, mapping.labels, mapping.amounts)):
         require_column(table, column)
 
 
-def _period_column(table: Table) -> str | None:
+def _period_column(table: RawTable) -> str | None:
     def score(column: str) -> float:
         cells = table.cells[column].iloc[:_SAMPLE]
         texts = [text for text in map(as_text, cells) if text]
@@ -233,13 +235,13 @@ def _period_column(table: Table) -> str | None:
     return best if best and scores[best] >= least else None
 
 
-def _year_and_part(table: Table) -> str | None:
+def _year_and_part(table: RawTable) -> str | None:
     """The column of bare quarters or months that goes with a column of years."""
     part = table.find(*_QUARTERS, *_MONTHS, *_HALVES)
     return part if part and table.find(*_YEARS) and not is_period(table.cells[part][0]) else None
 
 
-def _period_cells(table: Table, column: str) -> pd.Series:
+def _period_cells(table: RawTable, column: str) -> pd.Series:
     part = _year_and_part(table)
     if not part or column != table.find(*_YEARS):
         return table.cells[column]
@@ -248,7 +250,7 @@ def _period_cells(table: Table, column: str) -> pd.Series:
     return _filled_down(table.texts(column)) + " " + parts
 
 
-def _with_period(table: Table, column: str, fill_down: bool) -> Table:
+def _with_period(table: RawTable, column: str, fill_down: bool) -> RawTable:
     cells = table.cells.assign(**{column: _period_cells(table, column)})
     if fill_down:
         cells[column] = cells[column].mask(table.texts(column) == "").ffill()
@@ -256,7 +258,7 @@ def _with_period(table: Table, column: str, fill_down: bool) -> Table:
     return replace(table, cells=cells.set_axis(names, axis="columns"))
 
 
-def _state_column(table: Table, columns: list[str]) -> str | None:
+def _state_column(table: RawTable, columns: list[str]) -> str | None:
     """The column whose values read most like the names of states."""
     named = next((column for column in columns if _STATE_HEADING.fullmatch(name_key(column))), None)
     scores = {}
@@ -267,7 +269,7 @@ def _state_column(table: Table, columns: list[str]) -> str | None:
     return max(scores, key=scores.__getitem__, default=None)
 
 
-def _are_states(table: Table, labels: str, figures: list[str]) -> bool:
+def _are_states(table: RawTable, labels: str, figures: list[str]) -> bool:
     """Whether a column's values are states, rather than the names of banks or pools."""
     values = sorted(set(table.texts(labels).iloc[:_SAMPLE]) - {""})
     if _STATE_HEADING.fullmatch(name_key(labels)) or grade_order(values):
@@ -275,7 +277,7 @@ def _are_states(table: Table, labels: str, figures: list[str]) -> bool:
     return sum(map(bool, map(rank, values))) >= 2 and not any(map(rank, figures))
 
 
-def _pivot(table: Table, mapping: ColumnMapping) -> Table:
+def _pivot(table: RawTable, mapping: ColumnMapping) -> RawTable:
     if (
         not mapping.labels
         or not mapping.amounts

@@ -8,10 +8,11 @@ from fdic_client.tables.reading import (
     sheet_names,
 )
 from fdic_client.tables.sources import DataFile, Source, check_archive, file_kind, held, source_name
-from fdic_client.tables.table import Table
+from fdic_client.tables.table import RawTable, Table
 
 __all__ = [
     "DataFile",
+    "RawTable",
     "Source",
     "Table",
     "check_archive",

@@ -13,7 +13,7 @@ from estimation.errors import InputError
 from estimation.periods import is_period, quoted
 from fdic_client.limits import MAX_COLUMNS, require_cells
 from fdic_client.tables.numbers import is_missing, read_number
-from fdic_client.tables.table import Table, as_text, column_letters, unique_names
+from fdic_client.tables.table import RawTable, as_text, column_letters, unique_names
 
 Row = Sequence[object]
 Keep = Callable[[str], bool]
@@ -69,7 +69,7 @@ def find_header(head: Sequence[Row], name: str) -> Header:
 
 def tabulate(
     rows: Iterable[Row], name: str, *, keep: Keep | None, max_cells: int, ragged: bool
-) -> Table:
+) -> RawTable:
     """The table in these rows. Unless ``ragged``, a row with too few cells is refused."""
     rows = iter(rows)
     head = list(islice(rows, HEAD_ROWS))
@@ -86,7 +86,7 @@ def tabulate(
         raise InputError(f"{name} has headings but no rows of figures below them; add the rows.")
     cells = pd.DataFrame(body.rows, columns=[names[place] for place in columns], dtype=object)
     used = [p for p in columns if header.headings[p] or any(map(as_text, cells[names[p]]))]
-    return Table(
+    return RawTable(
         name,
         cells[[names[place] for place in used]],
         np.array(body.places),

@@ -10,7 +10,7 @@ from estimation.errors import InputError
 from fdic_client.limits import MAX_UNPACKED_BYTES, require_cells, require_size
 from fdic_client.tables.grid import Keep
 from fdic_client.tables.sources import Source, open_source, source_name
-from fdic_client.tables.table import Table, as_text, unique_names
+from fdic_client.tables.table import RawTable, as_text, unique_names
 
 
 def parquet_columns(source: Source) -> tuple[str, ...]:
@@ -18,7 +18,7 @@ def parquet_columns(source: Source) -> tuple[str, ...]:
         return tuple(_flat_columns(file))
 
 
-def parquet_table(source: Source, keep: Keep | None, max_cells: int) -> Table:
+def parquet_table(source: Source, keep: Keep | None, max_cells: int) -> RawTable:
     name = source_name(source)
     with _opened(source) as file:
         columns = _flat_columns(file)
@@ -33,7 +33,7 @@ def parquet_table(source: Source, keep: Keep | None, max_cells: int) -> Table:
         raise InputError(f"{name} has headings but no rows of figures below them; add the rows.")
     places = tuple(range(cells.shape[1]))
     cells.columns = unique_names([as_text(column) for column in cells.columns], places)
-    return Table(name, cells, np.arange(len(cells)), places)
+    return RawTable(name, cells, np.arange(len(cells)), places)
 
 
 @contextmanager

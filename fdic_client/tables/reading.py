@@ -20,7 +20,7 @@ from fdic_client.tables.sources import (
     source_name,
     source_size,
 )
-from fdic_client.tables.table import Table, unique_names
+from fdic_client.tables.table import RawTable, unique_names
 from fdic_client.tables.text import sniff, text_rows
 
 _USUAL_DECIMAL: dict[str, Mark] = {",": ".", ";": ","}
@@ -37,7 +37,7 @@ def read_table(
     sheet: str | None = None,
     keep: Keep | None = None,
     max_cells: int = MAX_CELLS,
-) -> Table:
+) -> RawTable:
     """The file's table: on ``sheet``, or the first that has one. ``keep`` picks columns by name."""
     return next(read_tables(source, sheet=sheet, keep=keep, max_cells=max_cells))
 
@@ -48,7 +48,7 @@ def read_tables(
     sheet: str | None = None,
     keep: Keep | None = None,
     max_cells: int = MAX_CELLS,
-) -> Iterator[Table]:
+) -> Iterator[RawTable]:
     """The table on each sheet that has one. There is at least one, or a refusal."""
     source = table_file(held(source))
     kind, name = file_kind(source), source_name(source)
@@ -86,7 +86,7 @@ def _read_headings(source: Source, sheet: str | None = None) -> tuple[str, ...]:
 _headings = once_per_file(_read_headings)
 
 
-def _text_table(source: Source, keep: Keep | None, max_cells: int) -> Table:
+def _text_table(source: Source, keep: Keep | None, max_cells: int) -> RawTable:
     dialect = sniff(source)
     rows = text_rows(source, dialect)
     # Editors and clipboards trim the tabs at the end of a line.
@@ -101,7 +101,7 @@ def _sheet_tables(
     keep: Keep | None,
     max_cells: int,
     most_rows: int | None = None,
-) -> Iterator[Table]:
+) -> Iterator[RawTable]:
     name, sheets = source_name(source), visible_sheets(source)
     if sheet is not None and sheet not in sheets:
         raise InputError(f"{name} has no sheet '{sheet[:40]}'; choose from: {', '.join(sheets)}.")

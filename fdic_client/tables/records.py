@@ -13,7 +13,7 @@ from estimation.periods import is_period
 from fdic_client.limits import MAX_TABLE_BYTES, require_cells, require_size
 from fdic_client.tables.grid import Keep
 from fdic_client.tables.sources import Source, once_per_file, open_source, source_name, source_size
-from fdic_client.tables.table import Table, as_text, unique_names
+from fdic_client.tables.table import RawTable, as_text, unique_names
 
 Record = dict[str, Any]
 
@@ -26,14 +26,14 @@ def json_columns(source: Source) -> tuple[str, ...]:
     return _keys(_read_records(source))
 
 
-def json_table(source: Source, keep: Keep | None, max_cells: int) -> Table:
+def json_table(source: Source, keep: Keep | None, max_cells: int) -> RawTable:
     name, records = source_name(source), _read_records(source)
     wanted = [key for key in _keys(records) if keep is None or keep(key)]
     require_cells(len(records) * len(wanted), max_cells, name)
     columns = {key: _column([record.get(key) for record in records]) for key in wanted}
     cells, places = pd.DataFrame(columns), tuple(range(len(wanted)))
     cells.columns = unique_names(list(map(as_text, wanted)), places)
-    return Table(name, cells, np.arange(len(cells)), places)
+    return RawTable(name, cells, np.arange(len(cells)), places)
 
 
 def _keys(records: list[Record]) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ _SAMPLE_COLUMNS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RawTable:
     """Cells under a header, as the file has them. ``title`` and ``footnotes`` stood around them.
 
     ``row_places`` and ``column_places`` count from 0 in the file; ``turned`` means that a row of
@@ -120,7 +120,7 @@ class Table:
         texts = np.array([as_text(cell) for cell in distinct], dtype=object)
         return pd.Series(texts[codes], name=column, dtype="str")
 
-    def select(self, rows: ArrayLike) -> Table:
+    def select(self, rows: ArrayLike) -> RawTable:
         """The rows where a mask is true."""
         mask = np.asarray(rows, dtype=bool)
         cells = self.cells[mask].reset_index(drop=True)
@@ -141,11 +141,11 @@ class Table:
         """The stub column whose words tell most rows apart."""
         return max(self.stub_columns, key=self._label_quality)
 
-    def periods_down(self) -> Table:
+    def periods_down(self) -> RawTable:
         """This table, turned if its header holds the periods."""
         return self.turn() if self.has_periods_across else self
 
-    def turn(self, labels: str | None = None) -> Table:
+    def turn(self, labels: str | None = None) -> RawTable:
         """Rows as columns, named by the column ``labels``; the header becomes ``period``.
 
         The other columns before the first period are dropped, and so are remarks after it.
@@ -227,3 +227,7 @@ def unique_names(headings: Sequence[str], places: Sequence[int], word: str = "Co
         seen[name] = 1
         names.append(name)
     return names
+
+
+# Its former name.
+Table = RawTable

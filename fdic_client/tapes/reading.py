@@ -35,7 +35,7 @@ _NO_CORRECTIONS = Corrections()
 
 
 @dataclass(frozen=True, eq=False)
-class Preview:
+class TapePreview:
     """A tape's first rows as text, and the guess at its columns."""
 
     sample: pd.DataFrame
@@ -57,11 +57,11 @@ class Reading:
         return (self.counts.book if isinstance(self.counts, Coverage) else self.counts).doubts
 
 
-def preview_tape(sources: Sources, most_tables: int | None = None) -> Preview:
+def preview_tape(sources: Sources, most_tables: int | None = None) -> TapePreview:
     """What the analyst needs to check or correct the columns, without counting anything."""
     with _working_folder() as folder:
         lead, guess = _lead(islice(_parts(sources, folder, {}, heads=True), most_tables))
-        return Preview(lead.sample, guess)
+        return TapePreview(lead.sample, guess)
 
 
 def read_tape(
@@ -228,3 +228,7 @@ def _unread_doubts(
             return
     if damaged := [why for why in refused.values() if "damaged" in why]:
         yield Doubt(f"{damaged[0]}, so it was left out; save or download it again.")
+
+
+# Its former name.
+Preview = TapePreview

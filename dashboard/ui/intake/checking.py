@@ -11,7 +11,7 @@ from dashboard.blocks import Finding, Heading, Subject, Text
 from dashboard.site import HOME
 from dashboard.ui.draw import refuse, settle_doubts_with, show
 from dashboard.ui.intake.answers import answer_form
-from dashboard.ui.intake.corrections import Corrections
+from dashboard.ui.intake.corrections import CorrectionControls
 from dashboard.ui.intake.draft import Draft, set_draft
 from dashboard.ui.navigation import go_to
 from dashboard.ui.uploads import CONFIDENTIAL
@@ -42,7 +42,7 @@ def check_draft(draft: Draft, analysis: Analysis) -> None:
 
 def _check_own(draft: Draft, analysis: Analysis) -> None:
     found = draft.preview()
-    corrections = Corrections(draft, found)
+    corrections = CorrectionControls(draft, found)
     settle_doubts_with(lambda doubt: answer_form(doubt, found, corrections.answer))
     with st.container():
         _announce(draft, found.book)

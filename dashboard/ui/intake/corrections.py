@@ -95,7 +95,7 @@ CONVENTIONS: dict[str, tuple[str, dict[Any, str], str]] = {
 }
 
 
-class Corrections:
+class CorrectionControls:
     """Each control shows the mapping as it stands, guesses included, and writes to the draft."""
 
     def __init__(self, draft: Draft, found: Preview) -> None:
@@ -270,3 +270,7 @@ class Corrections:
 
 def _named(names: Sequence[str]) -> dict[str, str]:
     return {name: name for name in names}
+
+
+# Its former name.
+Corrections = CorrectionControls

@@ -14,7 +14,7 @@ from estimation.macro.variables import variable
 from estimation.stress import StressModel, StressTest
 from estimation.stress.strain import STRAINS
 
-_DRIVER_LABELS = {
+_MULTIPLIER_LABELS = {
     "past_due_entry": "Falling past due",
     "noncurrent_entry": "Becoming noncurrent",
     "charge_off_pace": "Being charged off",
@@ -54,16 +54,26 @@ def details(test: StressTest) -> Iterator[Block]:
 
 
 def _transitions(test: StressTest, model: StressModel) -> Iterator[Block]:
-    past = model.estimate.drivers.dropna(axis=1, how="all")
+    past = model.estimate.multipliers.dropna(axis=1, how="all")
     yearly = past.rolling(4, min_periods=1).mean()
     panels = [
         Panel(
             [
                 Line("Actual, yearly average", past.index, yearly[name], NEUTRAL),
-                Line("Baseline", test.baseline.drivers.index, test.baseline.drivers[name], ACCENT),
-                Line("Scenario", test.stressed.drivers.index, test.stressed.drivers[name], ALERT),
+                Line(
+                    "Baseline",
+                    test.baseline.multipliers.index,
+                    test.baseline.multipliers[name],
+                    ACCENT,
+                ),
+                Line(
+                    "Scenario",
+                    test.stressed.multipliers.index,
+                    test.stressed.multipliers[name],
+                    ALERT,
+                ),
             ],
-            title=_DRIVER_LABELS[name],
+            title=_MULTIPLIER_LABELS[name],
             y_title="Times the long-run rate",
             y_axis="number",
         )
@@ -76,7 +86,7 @@ def _transitions(test: StressTest, model: StressModel) -> Iterator[Block]:
         caption="The three compound: more loans past due means more that can become noncurrent.",
     )
     effects = np.expm1(model.sensitivities.slopes[past.columns])
-    effects = effects.rename(index=lambda name: STRAINS[name].step, columns=_DRIVER_LABELS)
+    effects = effects.rename(index=lambda name: STRAINS[name].step, columns=_MULTIPLIER_LABELS)
     yield Table(
         "Rise in each transition rate",
         effects.rename_axis("If"),

@@ -17,7 +17,7 @@ from dashboard.views.wording import with_state_labels
 from estimation.continuous import Generator
 from estimation.continuous.size import TOTAL, LendingProcess
 from estimation.tape.counts import TapeCounts, Weight
-from estimation.tape.intensities import Flows, GeneratorMethod
+from estimation.tape.intensities import GeneratorMethod, TapeFlows
 from estimation.tape.states import LIVE_STATES, tape_label
 
 METHOD_LABELS: dict[GeneratorMethod, str] = {
@@ -92,19 +92,19 @@ def _unit(size: float, weight: Weight) -> tuple[float, str]:
     return next((scale[1:] for scale in _SCALES if size >= scale[0]), (1.0, "currency units"))
 
 
-def _fitted(tape: TapeCounts, weight: Weight, analysis: Analysis) -> tuple[Flows, Generator]:
+def _fitted(tape: TapeCounts, weight: Weight, analysis: Analysis) -> tuple[TapeFlows, Generator]:
     return _fit(tape, weight, analysis.vanishing_exits, analysis.generator, analysis.exact_exits)
 
 
 @cached(16)
 def _fit(
     tape: TapeCounts, weight: Weight, vanishing: bool, method: GeneratorMethod, exact_exits: bool
-) -> tuple[Flows, Generator]:
-    flows = Flows(tape, weight, vanishing)
+) -> tuple[TapeFlows, Generator]:
+    flows = TapeFlows(tape, weight, vanishing)
     return flows, flows.generator(method, exact_exits)
 
 
-def _fit_words(flows: Flows, generator: Generator) -> str:
+def _fit_words(flows: TapeFlows, generator: Generator) -> str:
     tape, gap = flows.tape, flows.gap(generator, 1)
     words = f"Over one {tape.period_name}, it is up to {_points(gap)} from the counted matrix."
     if gap > _POOR_FIT and tape.live == LIVE_STATES and tape.periods_per_year == 12:
@@ -116,7 +116,7 @@ def _points(gap: float) -> str:
     return f"{100 * gap:.1f} percentage points"
 
 
-def _cautions(flows: Flows, generator: Generator) -> Iterator[Caution]:
+def _cautions(flows: TapeFlows, generator: Generator) -> Iterator[Caution]:
     notes = list(generator.notes)
     if (gap := flows.gap(generator, flows.tape.periods_per_year)) > _POOR_FIT:
         notes.append(

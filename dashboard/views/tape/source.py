@@ -14,7 +14,7 @@ from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import Coverage
 from fdic_client import settings
 from fdic_client.tables import DataFile
-from fdic_client.tapes import Corrections, Preview, Reading
+from fdic_client.tapes import Corrections, Reading, TapePreview
 from fdic_client.tapes.library import SIMULATED_LOANS, TapeSource, find_tape
 from fdic_client.tapes.stored import from_stored, is_same_count, to_stored
 
@@ -63,7 +63,7 @@ def reading_if_any(analysis: Analysis) -> Reading | None:
         return None
 
 
-def preview_of(analysis: Analysis) -> Preview:
+def preview_of(analysis: Analysis) -> TapePreview:
     return _preview(_source(analysis))
 
 

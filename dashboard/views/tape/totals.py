@@ -17,7 +17,7 @@ from estimation.errors import ConvergenceWarning, EstimationError
 from estimation.states import CHARGED_OFF
 from estimation.tape.counts import TapeCounts, Weight
 from estimation.tape.coverage import ABSORBING_BANDS, Coverage
-from estimation.tape.intensities import Flows
+from estimation.tape.intensities import TapeFlows
 from estimation.tape.states import tape_label
 from estimation.tape.totals import Comparison, collapse, compare
 
@@ -60,7 +60,7 @@ def _comparisons(
     if isinstance(counts, Coverage):
         counted = counts.matrix()
     else:
-        counted = Flows(counts, weight).matrix().rename(columns={counts.loss_exit: CHARGED_OFF})
+        counted = TapeFlows(counts, weight).matrix().rename(columns={counts.loss_exit: CHARGED_OFF})
     found, refusals = {}, {}
     for done, (name, method) in enumerate(METHODS.items()):
         report_progress(done / len(METHODS))

@@ -86,10 +86,10 @@ class GrossFlows(NamedTuple):
         )
         return cls.from_arrays(stocks, accruing, flows, seen & (positions <= filed[:, None])[:, 1:])
 
-    def evidence(self, layout: Layout, prior: Array) -> Array:
-        """In the form of ``weigh_evidence``, for a ``prior`` of (book, bucket, state)."""
+    def likelihood(self, layout: Layout, prior: Array) -> Array:
+        """In the form of ``balance_likelihood``, for a ``prior`` of (book, bucket, state)."""
         worst = layout.size - 1
-        evidence = np.zeros((len(prior), len(layout.states), layout.size + 1, layout.size + 1))
+        likelihood = np.zeros((len(prior), len(layout.states), layout.size + 1, layout.size + 1))
 
         def observe(flow: int, state: int, amount: Array) -> None:
             sources = (np.arange(layout.size) == worst) != (flow == _ADDED)
@@ -100,7 +100,7 @@ class GrossFlows(NamedTuple):
             error += (1 - self.coverage[:, flow]) * (amount + 0.02 * held) / 2
             surprise = amount - np.vecdot(opening, prior[..., state])
             terms = ratio(np.column_stack([opening, surprise]), (error * (held > 0))[:, None])
-            evidence[:, state] += terms[:, :, None] * terms[:, None, :]
+            likelihood[:, state] += terms[:, :, None] * terms[:, None, :]
 
         added, cured, repaid, charged_off = self.amount.T
         observe(_ADDED, worst, added + LATE_TURNOVER * self.accruing[:, _ADDED])
@@ -114,7 +114,7 @@ class GrossFlows(NamedTuple):
             observe(_CURED, bucket, 0 * cured)
         if layout.has_charge_offs:
             observe(_CHARGED_OFF, layout.size, charged_off)
-        return evidence
+        return likelihood
 
     def moves(self, layout: Layout) -> frozenset[Move]:
         """The first book's rates that its flows give directly."""

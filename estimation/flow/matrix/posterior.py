@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimation.flow.arrays import ratio
-from estimation.flow.matrix.belief import Gammas
+from estimation.flow.matrix.specification import GammaPrior
 from estimation.result import Array
 
 _MAX_STEPS = 80
@@ -37,7 +37,7 @@ class Posterior:
     converged: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, prior: Gammas, allowed: NDArray[np.bool_], products: Array | None) -> Posterior:
+    def of(cls, prior: GammaPrior, allowed: NDArray[np.bool_], products: Array | None) -> Posterior:
         """``products`` are the data's weighted cross-products; without them this is the prior."""
         mean, shape = prior.mean[:, allowed], prior.shape[:, allowed]
         rows = allowed.nonzero()[0]
@@ -84,7 +84,7 @@ class Posterior:
         )
 
 
-def prior_loosening(prior: Gammas, allowed: NDArray[np.bool_], products: Array) -> Array:
+def prior_loosening(prior: GammaPrior, allowed: NDArray[np.bool_], products: Array) -> Array:
     """Each book's expected multiple of the prior's variances, given how well its data agree with
     the prior. The marginal likelihoods are those of normal priors with the gammas' moments."""
     mean, rows = prior.mean[:, allowed], allowed.nonzero()[0]

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from estimation.flow.arrays import ratio
 from estimation.flow.layout import Layout
-from estimation.flow.matrix.belief import Belief, Gammas
 from estimation.flow.matrix.sources import SOURCE, loan_type
+from estimation.flow.matrix.specification import GammaPrior, PriorSpecification
 from estimation.flow.matrix.workouts import Workout
+from estimation.renamed import former_arguments
 from estimation.result import Array
 from estimation.states import REPAID
 
@@ -31,9 +32,12 @@ class Prior:
     note: str
 
     @classmethod
-    def of(cls, belief: Belief, gammas: Gammas, peers: str | None = None) -> Prior:
-        layout, kind = belief.layout, loan_type(belief.layout.category)
-        mean, variance = gammas.mean[0], gammas.variance[0]
+    @former_arguments(belief="specification", gammas="prior")
+    def of(
+        cls, specification: PriorSpecification, prior: GammaPrior, peers: str | None = None
+    ) -> Prior:
+        layout, kind = specification.layout, loan_type(specification.layout.category)
+        mean, variance = prior.mean[0], prior.variance[0]
         variance = variance * (1 - ratio(variance, variance.sum(axis=1, keepdims=True)))
         variance = np.minimum(variance, mean * (1 - mean))
         published = f"{SOURCE}, {kind.label}"
@@ -45,7 +49,7 @@ class Prior:
             sources[:, -1] = "Assumed"
         if workout := Workout.of(layout):
             sources[layout.first_noncurrent :] = borrowed + workout.source
-        sources[np.isfinite(belief.edits)] = "Set by the analyst"
+        sources[np.isfinite(specification.edits)] = "Set by the analyst"
         note = f"The prior comes from observed roll rates of {kind.label} ({SOURCE})."
         if workout:
             note = (
@@ -61,7 +65,7 @@ class Prior:
         def labelled(values: NDArray[np.generic]) -> pd.DataFrame:
             return pd.DataFrame(values, index=layout.buckets, columns=layout.states)
 
-        sd, cited = labelled(np.sqrt(variance)), labelled(sources).where(belief.allowed)
+        sd, cited = labelled(np.sqrt(variance)), labelled(sources).where(specification.allowed)
         return cls(square(layout, mean), sd, cited, kind.observed or workout is not None, note)
 
 

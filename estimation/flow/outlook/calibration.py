@@ -5,7 +5,7 @@ import numpy as np
 # fmt: off
 # Columns: entry into past due, entry into noncurrent, then the pace of charge-offs. For each:
 # a smooth book's near and far values, then a lumpy book's.
-_DRIVERS = {
+_MULTIPLIERS = {
     "weight on this phase":        (  16, -20, 132,  81,  26,  27, 118,  70,  15,  27, 120,  72),
     "weight on the long run":      (   6,  34,  15,  13,   3,  44,  40,  35, -13, -14,  29,  43),
     "skew":                        (  -8,  -6,  41,  27,   9,  10,  38,  28,  -5, -10,  25,  48),
@@ -49,5 +49,7 @@ _SPREADS = {
 }
 # fmt: on
 
-DRIVER_COEFFICIENTS = np.reshape(list(_DRIVERS.values()), (-1, 3, 2, 2)) / 100
+MULTIPLIER_COEFFICIENTS = np.reshape(list(_MULTIPLIERS.values()), (-1, 3, 2, 2)) / 100
 SPREAD_COEFFICIENTS = np.reshape(list(_SPREADS.values()), (-1, 3, 2)) / 100
+# Its former name.
+DRIVER_COEFFICIENTS = MULTIPLIER_COEFFICIENTS

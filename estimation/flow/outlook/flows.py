@@ -10,11 +10,12 @@ import numpy as np
 from estimation.flow.arrays import fading, ratio
 from estimation.flow.history import History
 from estimation.flow.layout import Layout
+from estimation.renamed import former_arguments, former_attribute
 from estimation.result import Array
 
-DRIVERS = ("past_due_entry", "noncurrent_entry", "charge_off_pace")
+MULTIPLIERS = ("past_due_entry", "noncurrent_entry", "charge_off_pace")
 
-# A driver is read over these half-lives, in years: recently, in this phase, and in the long run.
+# Half-lives in years over which a multiplier is read: recently, in this phase, and in the long run.
 MEMORIES = np.array([0.15, 1.0, 10.0])
 _REACH = 2.0
 
@@ -28,7 +29,7 @@ class Totals(NamedTuple):
 
     @classmethod
     def of(cls, history: History) -> Totals:
-        """Arrears are taken over closing loans, so that the drivers take in the book's growth."""
+        """Arrears are taken over closing loans, so that multipliers take in the book's growth."""
         layout, closing = history.layout, history.closing.copy()
         balances = closing[..., : layout.size]
         balances[:] = ratio(balances, balances.sum(axis=-1, keepdims=True))
@@ -46,7 +47,7 @@ class Totals(NamedTuple):
 @dataclass(frozen=True)
 class Flows:
     """``driven`` holds the moves into past due, into noncurrent and to charged off, which the
-    ``DRIVERS`` multiply; ``steady`` holds the rest. Both are (book, bucket, state)."""
+    ``MULTIPLIERS`` multiply; ``steady`` holds the rest. Both are (book, bucket, state)."""
 
     layout: Layout
     steady: Array
@@ -58,13 +59,13 @@ class Flows:
         worsening = np.arange(layout.size)[:, None] < layout.groups @ first_bucket
         return cls(layout, rows * ~worsening, rows * worsening)
 
-    def drivers_in(self, totals: Totals) -> Array:
-        """(book, row, driver): the multiples of the driven flows that reproduce these totals."""
+    def multipliers_in(self, totals: Totals) -> Array:
+        """(book, row, multiplier): the multiples of the driven flows that give these totals."""
         steady, driven = self._within(totals)
         return ratio(totals.closing - steady, driven, np.nan)
 
     def readings(self, memory: Totals, shares: Array) -> Array:
-        """(book, memory, driver): past drivers, as they may be applied to today's ``shares``.
+        """(book, memory, multiplier): past values, as they may be applied to today's ``shares``.
 
         One loss out of an empty bucket is a huge multiple of almost nothing, and says little about
         a full bucket. So an excess over 1 counts only on up to ``_REACH`` times its own base.
@@ -75,31 +76,37 @@ class Flows:
         now = (np.vecmat(shares, self.driven) @ self.layout.groups)[:, None]
         return np.minimum(multiples, 1 + abs(multiples - 1) * ratio(_REACH * then, now, 1.0))
 
-    def run(self, shares: Array, drivers: Array) -> Array:
+    @former_arguments(drivers="multipliers")
+    def run(self, shares: Array, multipliers: Array) -> Array:
         """Rates (book, step, rate) of books that start at ``shares``, with new loans replacing
         those that leave. A rate that the layout lacks is NaN."""
         groups, size = self.layout.groups, self.layout.size
         rates = []
-        for step in range(drivers.shape[1]):
-            closing = self._moved(shares, drivers[:, step])
+        for step in range(multipliers.shape[1]):
+            closing = self._moved(shares, multipliers[:, step])
             closing[:, 0] = np.maximum(1 - closing[:, 1:size].sum(axis=1), 0)
             shares = closing[:, :size]
             rates.append(closing @ groups)
         return np.where(groups.any(axis=0), np.stack(rates, axis=1), np.nan)
 
-    def run_off(self, shares: Array, drivers: Array, repayment: float = 0.0) -> tuple[Array, Array]:
+    @former_arguments(drivers="multipliers")
+    def run_off(
+        self, shares: Array, multipliers: Array, repayment: float = 0.0
+    ) -> tuple[Array, Array]:
         """With no new loans: each step's opening balance and charge-offs, (book, step), as shares
         of the first balance. ``repayment`` takes that share of current loans each step."""
         size, balances, charge_offs = self.layout.size, [], []
-        shares = np.broadcast_to(shares, (len(drivers), size))
-        for step in range(drivers.shape[1]):
+        shares = np.broadcast_to(shares, (len(multipliers), size))
+        for step in range(multipliers.shape[1]):
             balances.append(shares.sum(axis=1))
-            closing = self._moved(shares, drivers[:, step])
+            closing = self._moved(shares, multipliers[:, step])
             current = np.maximum(balances[-1] - closing[:, 1:].sum(axis=1), 0)
             closing[:, 0] = current * (1 - repayment)
             shares = closing[:, :size]
             charge_offs.append(closing[:, size])
         return np.stack(balances, axis=1), np.stack(charge_offs, axis=1)
+
+    drivers_in = former_attribute("multipliers_in")
 
     def _within(self, totals: Totals) -> tuple[Array, Array]:
         """What the steady and the driven flows contribute to each of the totals' rates."""
@@ -108,10 +115,14 @@ class Flows:
             totals.opening, driven[:, None]
         )
 
-    def _moved(self, shares: Array, drivers: Array) -> Array:
-        """Closing amounts in every state but current. However large the drivers, no more loans
+    def _moved(self, shares: Array, multipliers: Array) -> Array:
+        """Closing amounts in every state but current. However large the multipliers, no more loans
         move than there are."""
         steady = np.vecmat(shares, self.steady)
-        driven = np.vecmat(shares, self.driven) * (drivers @ self.layout.groups.T)
+        driven = np.vecmat(shares, self.driven) * (multipliers @ self.layout.groups.T)
         room = shares.sum(axis=1, keepdims=True) - steady[:, 1:].sum(axis=1, keepdims=True)
         return steady + driven * np.minimum(ratio(room, driven.sum(axis=1, keepdims=True)), 1)
+
+
+# Its former name.
+DRIVERS = MULTIPLIERS

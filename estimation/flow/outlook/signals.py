@@ -12,7 +12,7 @@ import numpy as np
 
 from estimation.flow.arrays import fading, ratio, recent_means
 from estimation.flow.history import History
-from estimation.flow.matrix.belief import observed_rates
+from estimation.flow.matrix.specification import observed_rates
 from estimation.result import Array
 
 _RATES = ("past due", "noncurrent", "charge-offs")
@@ -45,7 +45,7 @@ _ASSUMED_QUARTERS = 0.5
 class Signals(NamedTuple):
     """``own`` and ``peers`` are (book, signal); ``level`` and ``lumpiness`` (0 for a smooth
     series, towards 1 for one made of single loans) are (book, rate). So is ``mobility``,
-    the share of the signals' tilt that each rate's driver is given."""
+    the share of the signals' tilt that each rate's multiplier is given."""
 
     own: Array
     peers: Array

@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard import results
-from estimation.flow.matrix import belief
+from estimation.flow.matrix import specification
 
 
 @pytest.fixture(autouse=True)
@@ -15,7 +15,9 @@ def change_the_prior(monkeypatch):
     """As a later release might, whose server remembers no fit."""
 
     def change():
-        monkeypatch.setattr(belief, "_LOANS_AND_SPREAD", {True: (2.0, 0.3), False: (2.0, 0.3)})
+        monkeypatch.setattr(
+            specification, "_LOANS_AND_SPREAD", {True: (2.0, 0.3), False: (2.0, 0.3)}
+        )
         monkeypatch.setattr(results, "_estimate", results._estimate.__wrapped__)
 
     return change

@@ -7,8 +7,8 @@ from estimation import InputError, estimate
 from estimation.flow import built_in_prior, states
 from estimation.flow.layout import Layout
 from estimation.flow.matrix import sources
-from estimation.flow.matrix.belief import Gammas
 from estimation.flow.matrix.posterior import Posterior
+from estimation.flow.matrix.specification import GammaPrior
 from tests.estimation.flow.books import MATRIX, book_of, chain_book
 
 CURE = ("past_due_30_89", "current")
@@ -48,7 +48,7 @@ def test_the_peak_is_that_of_a_general_solver():
     mean, shape = rng.dirichlet(np.ones(3), 2), rng.uniform(0.3, 5, (2, 3))
     terms = rng.normal(size=(3, 8, 3)) * [6, 6, 3]
     allowed = np.ones((2, 3), bool)
-    ours = Posterior.of(Gammas(mean[None], shape[None]), allowed, (terms.mT @ terms)[None])
+    ours = Posterior.of(GammaPrior(mean[None], shape[None]), allowed, (terms.mT @ terms)[None])
 
     rates = cp.Variable((2, 3))
     misfit = sum(
@@ -62,7 +62,7 @@ def test_the_peak_is_that_of_a_general_solver():
 
 def test_draws_without_data_have_a_dirichlets_moments():
     mean = np.array([[[0.5, 0.3, 0.2]]])
-    prior = Posterior.of(Gammas(mean, 40 * mean), np.ones((1, 3), bool), None)
+    prior = Posterior.of(GammaPrior(mean, 40 * mean), np.ones((1, 3), bool), None)
     draws = prior.draw(0, 20_000, np.random.default_rng(0))
     assert draws.mean(axis=0) == pytest.approx(mean[0], abs=0.003)
     assert draws.std(axis=0) == pytest.approx(np.sqrt(mean[0] * (1 - mean[0]) / 41), rel=0.05)
@@ -205,4 +205,4 @@ def test_a_large_steady_book_reveals_rates_far_from_the_prior():
 
 def test_a_book_with_a_fixed_pace_of_charge_offs_is_forecast_to_keep_it():
     result = estimate(chain_book(loans=20_000_000))
-    assert result.future_drivers(4)["charge_off_pace"].to_numpy() == pytest.approx(1, abs=0.05)
+    assert result.future_multipliers(4)["charge_off_pace"].to_numpy() == pytest.approx(1, abs=0.05)

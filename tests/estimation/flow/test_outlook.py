@@ -8,8 +8,8 @@ from estimation import EstimationError, InputError, estimate
 from estimation.flow.layout import Layout
 from estimation.flow.losses import simulated_losses
 from estimation.flow.outlook import calibration
-from estimation.flow.outlook.drivers import TERMS
 from estimation.flow.outlook.flows import Flows
+from estimation.flow.outlook.multipliers import TERMS
 from estimation.flow.outlook.shocks import SPREAD_TERMS
 from estimation.portfolio import RATES
 from tests.estimation.flow.books import MATRIX, book_of, chain_book, flat_book
@@ -81,7 +81,7 @@ def test_paths_differ_by_their_matrix_even_without_shocks():
     book = flat_book()
     book.stocks.iloc[-1, 1] *= 3
     model = estimate(book).model
-    noncurrent = model.origin.forecast(model.drawn_flows(0, seed=0), 4)[:, -1, 1]
+    noncurrent = model.initial.forecast(model.drawn_flows(0, seed=0), 4)[:, -1, 1]
     assert noncurrent.std() > 0.03 * noncurrent.mean()
 
 
@@ -95,17 +95,17 @@ def test_flows_at_their_long_run_rates_are_the_matrix():
     assert balances[0, -1] == pytest.approx(1 - losses[0, :-1].sum())
 
 
-def test_the_drivers_that_were_seen_replay_the_history():
+def test_the_multipliers_that_were_seen_replay_the_history():
     result = estimate(chain_book(periods=8))
     rates = result.model.flows.run(
-        result.history.opening[:, 0], result.drivers.to_numpy()[None, 1:]
+        result.history.opening[:, 0], result.multipliers.to_numpy()[None, 1:]
     )
     assert rates[0] == pytest.approx(result.book.rates.to_numpy()[1:])
 
 
-def test_project_follows_the_drivers_that_it_is_given():
+def test_project_follows_the_multipliers_that_it_is_given():
     result = estimate(chain_book())
-    expected = result.future_drivers(9).to_numpy()
+    expected = result.future_multipliers(9).to_numpy()
     assert result.project(expected) == pytest.approx(points(result, 9))
     usual, strained, absurd = result.project([expected, expected * [2, 1, 1], expected * 1e6])
     assert (strained[-1] > 1.4 * usual[-1]).all()
@@ -120,7 +120,7 @@ def test_a_forecast_crosses_unreported_periods_first():
     book.stocks.iloc[-2:] = np.nan
     result = estimate(book)
     pd.testing.assert_frame_equal(result.forecast(2), reported.forecast(4).tail(2))
-    assert result.project(result.future_drivers(2)) == pytest.approx(points(result, 2))
+    assert result.project(result.future_multipliers(2)) == pytest.approx(points(result, 2))
     assert any("No balances are reported after" in caution for caution in result.cautions)
 
 
@@ -181,5 +181,5 @@ def test_a_spotless_book_is_not_called_riskless():
 
 
 def test_the_coefficients_were_fitted_for_todays_terms():
-    assert tuple(calibration._DRIVERS) == TERMS
+    assert tuple(calibration._MULTIPLIERS) == TERMS
     assert tuple(calibration._SPREADS) == SPREAD_TERMS

@@ -7,7 +7,7 @@ import pytest
 
 from estimation import METHODS, EstimationError, estimate
 from estimation.regimes.by_period import matrices_by_period
-from estimation.regimes.tilting import SLACK, Totals, anchored
+from estimation.regimes.tilting import SLACK, TransitionTotals, anchored
 from fdic_client.examples import pinnacle_bank
 from tests.estimation.regimes.economy import cyclical
 from tests.estimation.shares.books import bank
@@ -18,7 +18,7 @@ ENTRY = ("current", "past_due_30_89")
 @pytest.mark.parametrize("method", METHODS)
 def test_each_periods_matrix_is_valid_and_gives_its_totals(method):
     result = estimate(pinnacle_bank(), method)
-    found, totals = matrices_by_period(result), Totals.of(result)
+    found, totals = matrices_by_period(result), TransitionTotals.of(result)
     matrices = found.matrices[totals.arrivals]
     assert found.converged
     assert matrices.sum(axis=2) == pytest.approx(1)
@@ -30,7 +30,7 @@ def test_each_periods_matrix_is_valid_and_gives_its_totals(method):
 
 def test_agrees_with_the_primal_problem_in_cvxpy():
     result = estimate(bank(), "bayes")
-    totals, prior = Totals.of(result), result.matrix.to_numpy()[:3]
+    totals, prior = TransitionTotals.of(result), result.matrix.to_numpy()[:3]
     opening, closing = totals.opening[7, :3], totals.closing[7]
     matrix = cp.Variable((3, 4), nonneg=True)
     misses = (opening @ matrix)[1:] - closing
@@ -76,6 +76,6 @@ def test_covariates_that_the_data_cannot_bear_are_refused(columns, cause):
 def test_anchoring_corrects_a_matrix_that_misses_the_average_totals():
     book = bank()
     result = estimate(replace(book, charge_offs=3 * book.charge_offs), "gls")
-    wrong, totals = estimate(book, "bayes").matrix.to_numpy(), Totals.of(result)
+    wrong, totals = estimate(book, "bayes").matrix.to_numpy(), TransitionTotals.of(result)
     reached = (totals.opening @ anchored(result, wrong[None])[0])[:, totals.reported]
     assert reached.mean(axis=0) == pytest.approx(totals.closing.mean(axis=0), rel=0.005)

@@ -45,7 +45,7 @@ def test_a_recession_it_has_not_seen_is_predicted(model, recession):
 def test_beyond_the_worst_on_record_rates_grow_in_a_straight_line(model, recession):
     baseline = scenarios.steady(model.economy.history)
     runs = (model.run(scenarios.scaled(recession, baseline, severity)) for severity in (3, 4, 5))
-    low, middle, high = (outcome.drivers["past_due_entry"].iloc[6] for outcome in runs)
+    low, middle, high = (outcome.multipliers["past_due_entry"].iloc[6] for outcome in runs)
     assert high - middle == pytest.approx(middle - low)
 
 

@@ -2,13 +2,13 @@ import math
 
 import pytest
 
-from estimation.tape.intensities import Flows
+from estimation.tape.intensities import TapeFlows
 from tests.estimation.tape.histories import tape_of
 
 
 @pytest.mark.parametrize("method", ["likelihood", "em", "logarithm"])
 def test_one_exit_in_four_is_the_textbook_intensity(method):
-    flows = Flows(tape_of("00", "00", "00", "0P"))
+    flows = TapeFlows(tape_of("00", "00", "00", "0P"))
     generator = flows.generator(method)
     assert generator.into_exits.loc["current", "repaid"] == pytest.approx(-math.log(0.75), rel=1e-3)
     assert generator.unknown == ["past_due_30_59", "past_due_60_89", "past_due_90"]
@@ -16,14 +16,14 @@ def test_one_exit_in_four_is_the_textbook_intensity(method):
 
 
 def test_exact_exits_across_gaps_give_exits_over_time_at_risk():
-    generator = Flows(tape_of("00.0", "0..P", "0P..")).generator(exact_exits=True)
+    generator = TapeFlows(tape_of("00.0", "0..P", "0P..")).generator(exact_exits=True)
     assert generator.into_exits.loc["current", "repaid"] == pytest.approx(2 / 7, rel=1e-4)
 
 
 def test_vanished_loans_leave_only_when_asked():
     tape = tape_of("000", "00.")
-    assert Flows(tape).exits == ()
-    assert Flows(tape, vanishing=True).matrix().loc["current", "vanished"] == 1 / 4
+    assert TapeFlows(tape).exits == ()
+    assert TapeFlows(tape, vanishing=True).matrix().loc["current", "vanished"] == 1 / 4
 
 
 def test_a_loan_whose_status_shows_late_is_not_new_lending():
@@ -37,7 +37,7 @@ def test_a_loan_whose_status_shows_late_is_not_new_lending():
 def test_new_lending_is_loans_that_appear_later_and_further_drawings():
     tape = tape_of("000", ".00", "..0", balances=[[10, 10, 14], [0, 6, 6], [0, 0, 20]])
     for weight, opening, lending in (("count", 3, 1), ("balance", 40, 15)):
-        flows = Flows(tape, weight)
+        flows = TapeFlows(tape, weight)
         process = flows.process(flows.generator())
         assets = process.economic_assets(2)
         assert (assets.book_value, assets.value) == pytest.approx((opening, opening + 2 * lending))

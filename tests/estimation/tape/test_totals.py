@@ -4,7 +4,7 @@ import pytest
 
 from estimation import Portfolio, estimate
 from estimation.errors import EstimationError, InputError
-from estimation.tape.intensities import Flows
+from estimation.tape.intensities import TapeFlows
 from estimation.tape.prior import prior_rates
 from estimation.tape.totals import collapse, compare
 from tests.estimation.tape.histories import tape_of
@@ -42,7 +42,7 @@ def test_what_the_tape_lacks_is_missing_from_its_totals_not_zero():
 
 def test_totals_that_follow_the_chain_exactly_give_back_the_counted_rates():
     tape = tape_of(*(("0" * months).ljust(5, "3") for months in [5, 4, 3, 3, *[2] * 4, *[1] * 8]))
-    counted = Flows(tape).matrix()
+    counted = TapeFlows(tape).matrix()
     comparison = compare(counted, estimate(collapse(tape), "ols"))
     assert comparison.moves["counted"].to_dict() == {("current", "past_due_90"): 0.5}
     assert (comparison.mean_error, comparison.covered) == (pytest.approx(0, abs=1e-6), 1)

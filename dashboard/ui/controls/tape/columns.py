@@ -16,7 +16,7 @@ from dashboard.views.tape.checks import columns_summary
 from dashboard.views.tape.source import corrections_of, preview_of, reading_if_any
 from estimation import RollwatchError
 from estimation.tape.states import EXITS, LIVE_STATES, tape_label
-from fdic_client.tapes import Preview, Reading, TapeMapping
+from fdic_client.tapes import Reading, TapeMapping, TapePreview
 from fdic_client.tapes.columns.mapping import FIRM_ROLES
 
 _HELP = {
@@ -114,7 +114,7 @@ def _defaults() -> dict[str, object]:
     return widgets.defaults(*CORRECTIONS)
 
 
-def _role_pickers(analysis: Analysis, preview: Preview, mapping: TapeMapping) -> None:
+def _role_pickers(analysis: Analysis, preview: TapePreview, mapping: TapeMapping) -> None:
     # A table that is not plainly of loans may be one of firms under unusual headings.
     roles = list(dict.fromkeys([*mapping.roles, *(FIRM_ROLES if mapping.missing else ())]))
     if mapping.missing and mapping.is_firm_table:

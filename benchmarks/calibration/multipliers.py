@@ -1,12 +1,12 @@
-"""The drivers' coefficients: least absolute error by reweighted Gauss-Newton, with a ridge."""
+"""The multipliers' coefficients: least absolute error by reweighted Gauss-Newton, with a ridge."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.calibration.cases import STEADY, STEPS, Cases
+from benchmarks.calibration.cases import STEADY, STEPS, ForecastCases
 from estimation.backtest.baselines import cumulated
-from estimation.flow.outlook.drivers import driver_ends, driver_paths
+from estimation.flow.outlook.multipliers import multiplier_ends, multiplier_paths
 from estimation.result import Array
 
 # How much each scored horizon, in quarters, and each rate counts.
@@ -18,19 +18,19 @@ _ROUNDS = 14
 _NUDGE = 1e-5
 
 
-def fit_drivers(cases: Cases, start: Array, terms: slice) -> Array:
+def fit_multipliers(cases: ForecastCases, start: Array, terms: slice) -> Array:
     """``start``, with the coefficients of those terms set to fit the cases."""
-    flows, origin, scored = cases.flows, cases.origin, np.array(list(_HORIZONS)) - 1
-    readings = flows.readings(origin.memory, origin.latest)
+    flows, initial, scored = cases.flows, cases.initial, np.array(list(_HORIZONS)) - 1
+    readings = flows.readings(initial.memory, initial.latest)
     weights = _weights(cases)[:, scored].reshape(len(readings), -1)
     actual = np.nan_to_num(cumulated(cases.actual))[:, scored].reshape(weights.shape)
 
     def ends_from(coefficients: Array) -> Array:
-        return driver_ends(readings, origin.signals, coefficients).reshape(len(readings), -1)
+        return multiplier_ends(readings, initial.signals, coefficients).reshape(len(readings), -1)
 
     def errors_from(ends: Array) -> Array:
-        drivers = driver_paths(ends.reshape(-1, 3, 2), readings[:, -1], STEPS, 4)
-        forecasts = cumulated(origin.project(flows, drivers))[:, scored]
+        multipliers = multiplier_paths(ends.reshape(-1, 3, 2), readings[:, -1], STEPS, 4)
+        forecasts = cumulated(initial.project(flows, multipliers))[:, scored]
         return weights * (forecasts.reshape(weights.shape) - actual)
 
     def loss(coefficients: Array) -> float:
@@ -76,7 +76,7 @@ def _by_term(ends_from: Callable[[Array], Array], coefficients: Array, terms: sl
     return np.stack(columns, axis=-1)
 
 
-def _weights(cases: Cases) -> Array:
+def _weights(cases: ForecastCases) -> Array:
     """Such that "no change" has a weighted absolute error of 1."""
     theirs = abs(cumulated(cases.actual) - cumulated(cases.no_change))
     weights = np.isfinite(theirs) / cases.scale[:, None]
