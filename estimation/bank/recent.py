@@ -93,6 +93,8 @@ class RecentAccounts:
     def follows(self) -> NDArray[np.bool_]:
         """(bank, quarter): whether the move from the quarter before is a real transition."""
         known = np.isfinite(self.history(column("total", "noncurrent")))
+        # A new bank often files a report or two before its first loan.
+        known &= self.history(column("total", "loans")) > 0
         follows = known & (self.history("is_jump") == 0)
         follows[:, 1:] &= known[:, :-1]
         follows[:, 0] = False

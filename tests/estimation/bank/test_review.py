@@ -47,6 +47,14 @@ def test_a_clean_past_gives_no_immunity():
     assert types["construction"] > 0.03 and types["residential"] > 0.002
 
 
+def test_reports_before_a_new_banks_first_loan_change_nothing():
+    lent = np.arange(6) >= 3
+    loans = {"LNLSGR": 8e5 * lent, "LNRECONS": 4e5 * lent, "LNRERES": 4e5 * lent}
+    with_early, without = stressed(quarters=6, **loans).figures, stressed(quarters=3).figures
+    for name in ("pd_one_year", "lgd", "lifetime_loss_rate", "stress_loss_rate"):
+        assert 0 < with_early[name] == pytest.approx(without[name], rel=0.05)
+
+
 def test_guaranteed_arrears_cause_no_loss():
     arrears = {"P9LNLS": 8e4, "P9RERES": 8e4}
     covered = stressed(**arrears, P9GTYGNM=8e4, NAGTYGNM=0)
