@@ -2,12 +2,14 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, get_type_hints
 
 from estimation.errors import ConvergenceWarning, InputError
+from estimation.options import Option
 from estimation.portfolio import Portfolio
 from estimation.result import Estimate
 
@@ -29,11 +31,26 @@ class Method:
     def fit(self) -> Callable[..., Estimate]:
         return resolve_name(self.function)
 
+    @cached_property
+    def declared(self) -> dict[str, Option]:
+        """The options that ``fit`` names after the book. One with no annotation has its default's
+        type."""
+        _, *parameters = inspect.signature(self.fit).parameters.values()
+        hints = get_type_hints(self.fit, include_extras=True)
+        return {
+            one.name: Option(one.name, one.default, hints.get(one.name, type(one.default)))
+            for one in parameters
+            if one.kind is not one.VAR_KEYWORD
+        }
+
+    @property
+    def takes_any_option(self) -> bool:
+        return inspect.getfullargspec(self.fit).varkw is not None
+
     @property
     def defaults(self) -> dict[str, Any]:
         """The keyword arguments that it takes, with their default values."""
-        _, *options = inspect.signature(self.fit).parameters.values()
-        return {option.name: option.default for option in options}
+        return {name: option.default for name, option in self.declared.items()}
 
     @property
     def options(self) -> tuple[str, ...]:
@@ -77,9 +94,16 @@ def method_for(book: Portfolio, method: str, options: Iterable[str]) -> Method:
     if method not in METHODS:
         raise InputError(f"There is no estimator '{method}'; choose from {', '.join(METHODS)}.")
     estimator = METHODS[method]
-    if unknown := sorted(set(options) - set(estimator.options)):
+    unknown = sorted(set(options) - set(estimator.options))
+    if unknown and not estimator.takes_any_option:
         raise InputError(
             f"The {method} estimator has no option '{unknown[0]}'; it takes "
-            f"{', '.join(estimator.options)}."
+            f"{', '.join(estimator.options) or 'none'}."
         )
+    for name, value in options.items() if isinstance(options, Mapping) else ():
+        if (option := estimator.declared.get(name)) and option.is_restricted:
+            try:
+                option.checked(value)
+            except ValueError as error:
+                raise InputError(f"The option {name} cannot be {value!r}: {error}.") from None
     return estimator

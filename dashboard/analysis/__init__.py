@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from pydantic import ValidationError
+from pydantic import ConfigDict, ValidationError, model_validator
 
 from dashboard.analysis.bank import BankSettings
 from dashboard.analysis.book import BookSettings
 from dashboard.analysis.caseload import CaseloadSettings
 from dashboard.analysis.drivers import DriverSettings
 from dashboard.analysis.horizons import HorizonSettings
-from dashboard.analysis.model import ModelSettings
+from dashboard.analysis.model import ModelSettings, option_named
 from dashboard.analysis.regimes import RegimeSettings
 from dashboard.analysis.stress import StressSettings
 from dashboard.analysis.tape import TapeSettings
@@ -30,7 +30,20 @@ class Analysis(
     ModelSettings,
     BookSettings,
 ):
-    """One flat, frozen value made of each page's settings."""
+    """One flat, frozen value made of each page's settings, and of any estimator's own options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @model_validator(mode="after")
+    def _with_own_options(self) -> Analysis:
+        """Checked, in order of name, and without those that None leaves to the estimator."""
+        extra = self.model_extra or {}
+        for name in sorted(extra):
+            if (option := option_named(name)) is None:
+                raise ValueError(f"there is no setting called '{name[:40]}'")
+            if (value := extra.pop(name)) is not None:
+                extra[name] = option.checked(value)
+        return self
 
     def changed(self, **changes: object) -> Analysis:
         """A copy with some settings replaced, or an ``InputError`` that names the bad one."""

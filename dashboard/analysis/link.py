@@ -12,6 +12,7 @@ from urllib.parse import parse_qsl, urlencode
 from pydantic_core import to_json
 
 from dashboard.analysis import Analysis, parameter_name
+from dashboard.analysis.model import option_named
 from dashboard.site import HOME, PAGES
 from estimation.errors import InputError
 
@@ -36,7 +37,8 @@ def to_parameters(analysis: Analysis) -> dict[str, str]:
     for name, field in _FIELDS.items():
         value = getattr(analysis, field)
         if field in _ALWAYS_SHOWN or value != getattr(_DEFAULT, field):
-            parameters[name] = _encode(value)
+            parameters[name] = as_text(value)
+    parameters |= {name: as_text(value) for name, value in (analysis.model_extra or {}).items()}
     _require_short(parameters)
     return parameters
 
@@ -70,9 +72,9 @@ def from_parameters(parameters: Mapping[str, str]) -> LinkReading:
         )
     analysis, problems = _DEFAULT, []
     for name, text in parameters.items():
-        if name in _FIELDS:
+        if name in _FIELDS or (name != "v" and option_named(name)):
             try:
-                analysis = _with_text(analysis, _FIELDS[name], text)
+                analysis = with_text(analysis, _FIELDS.get(name, name), text)
             except InputError as error:
                 problems.append(str(error))
         elif name != "v":
@@ -100,7 +102,8 @@ def _require_short(parameters: Mapping[str, str]) -> None:
         )
 
 
-def _encode(value: object) -> str:
+def as_text(value: object) -> str:
+    """A setting as a link spells it."""
     if isinstance(value, str):
         return value
     text = to_json(value).decode()
@@ -108,7 +111,7 @@ def _encode(value: object) -> str:
     return text[1:-1] if is_numbers else text
 
 
-def _with_text(analysis: Analysis, field: str, text: str) -> Analysis:
+def with_text(analysis: Analysis, field: str, text: str) -> Analysis:
     """Set a field from the first reading of the text that its type accepts."""
     refusals = []
     for value in _readings(text):
@@ -116,7 +119,7 @@ def _with_text(analysis: Analysis, field: str, text: str) -> Analysis:
             return analysis.changed(**{field: value})
         except InputError as error:
             refusals.append(error)
-    is_list = isinstance(getattr(_DEFAULT, field), tuple)
+    is_list = isinstance(getattr(_DEFAULT, field, None), tuple)
     raise refusals[-1 if is_list else 0]
 
 

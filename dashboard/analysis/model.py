@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from dashboard.analysis.settings import Name, Probability, Settings
 from estimation.limits import MAX_DRAWS, MAX_STATES, MAX_SUPPORT_POINTS
+from estimation.options import Option
 from estimation.registry import DEFAULT_METHOD, METHODS
 
 Support = Annotated[tuple[float, ...], Field(max_length=MAX_SUPPORT_POINTS)]
@@ -44,3 +45,15 @@ class ModelSettings(Settings):
         if method not in METHODS:
             raise ValueError(f"choose from {', '.join(METHODS)}")
         return method
+
+
+def own_options(method: str) -> dict[str, Option]:
+    """An estimator's options that are no field above, and that a link can carry."""
+    shared = {*ModelSettings.model_fields, "prior_rates"}
+    declared = METHODS[method].declared.items()
+    return {name: option for name, option in declared if name not in shared and option.schema}
+
+
+def option_named(name: str) -> Option | None:
+    """Any estimator's own option. It loads them all, so ask only of a name that is no field."""
+    return next(filter(None, (own_options(method).get(name) for method in METHODS)), None)

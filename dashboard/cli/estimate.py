@@ -7,7 +7,7 @@ import pandas as pd
 import typer
 
 from dashboard import formats
-from dashboard.analysis.model import ModelSettings
+from dashboard.analysis.model import ModelSettings, own_options
 from dashboard.cli.output import about_book, print_cautions, print_doubts, print_json
 from dashboard.cli.preview import MapOption, read_book
 from dashboard.cli.review import with_settings
@@ -32,6 +32,7 @@ def command(
     from dashboard.results import estimate_of, in_window, slowness
 
     known = [*(name for name in ModelSettings.model_fields if name != "peers"), "forecast_years"]
+    known += own_options(method) if method in METHODS else ()
     analysis = with_settings(setting or [], known, method=method).changed(start=start, end=end)
     book = in_window(read_book(file, category, cert, corrections), analysis.start, analysis.end)
     print_doubts(book.doubts)

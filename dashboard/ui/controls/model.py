@@ -7,9 +7,11 @@ from typing import Any
 import streamlit as st
 
 from dashboard.analysis import Analysis
+from dashboard.analysis.model import own_options
 from dashboard.inputs import catalog
 from dashboard.results import book_id, open_book
 from dashboard.ui import widgets
+from dashboard.ui.controls.options import option_control
 from dashboard.ui.controls.priors import SUPPORTS, prior_editor, support_editor
 from dashboard.views.wording import PRESET_LABELS, move_label
 from estimation import METHODS, RollwatchError
@@ -35,6 +37,9 @@ def model_controls(analysis: Analysis, fixed_method: str | None = None) -> None:
         labels = {name: method.label for name, method in METHODS.items()}
         widgets.select(analysis, "method", "Estimator", labels, help=_ESTIMATOR_HELP)
     method = fixed_method or analysis.method
+    # Before the book is opened or fitted, so that a value which the fit refuses can be changed.
+    for option in own_options(method).values():
+        option_control(analysis, option)
     try:
         book = open_book(analysis)
         states = METHODS[method].states(book)
@@ -55,9 +60,11 @@ def model_controls(analysis: Analysis, fixed_method: str | None = None) -> None:
     if "prior_rates" in options:
         is_edited = bool(analysis.prior or analysis.prior_strength)
         _fold("Priors", lambda: prior_editor(analysis, method, states), in_use=is_edited)
-    is_restricted = bool(analysis.absorbing or analysis.impossible)
-    _fold("Allowed moves", lambda: _moves(analysis, states, options), in_use=is_restricted)
-    _fold("Computation", lambda: _computation(analysis, options), in_use=False)
+    if "absorbing" in options or "impossible" in options:
+        is_restricted = bool(analysis.absorbing or analysis.impossible)
+        _fold("Allowed moves", lambda: _moves(analysis, states, options), in_use=is_restricted)
+    if options.keys() & {"growth_adjustment", "sampler", "draws", "seed"}:
+        _fold("Computation", lambda: _computation(analysis, options), in_use=False)
 
 
 def _fold(label: str, draw: Callable[[], None], *, in_use: bool) -> None:
@@ -79,21 +86,23 @@ def _is_bank(analysis: Analysis) -> bool:
 
 def _moves(analysis: Analysis, states: tuple[str, ...], options: dict[str, Any]) -> None:
     origins = [state for state in states if state not in (CHARGED_OFF, REPAID)]
-    widgets.several(
-        analysis,
-        "absorbing",
-        "Absorbing states",
-        {state: state_label(state) for state in origins[1:] if state != POOL},
-        help="States that a loan never leaves. Charged-off and repaid loans never come back.",
-    )
+    if "absorbing" in options:
+        widgets.several(
+            analysis,
+            "absorbing",
+            "Absorbing states",
+            {state: state_label(state) for state in origins[1:] if state != POOL},
+            help="States that a loan never leaves. Charged-off and repaid loans never come back.",
+        )
     moves = [move for move in permutations(states, 2) if move[0] in origins]
-    widgets.several(
-        analysis,
-        "impossible",
-        "Impossible moves",
-        {move: move_label(*move) for move in moves},
-        help="Moves that cannot happen within one period. Their rates are held at zero.",
-    )
+    if "impossible" in options:
+        widgets.several(
+            analysis,
+            "impossible",
+            "Impossible moves",
+            {move: move_label(*move) for move in moves},
+            help="Moves that cannot happen within one period. Their rates are held at zero.",
+        )
     if "pool_persists" in options:
         help = (
             "In the paper's model the whole pool is lent afresh every period. Automatic follows "
@@ -113,5 +122,6 @@ def _computation(analysis: Analysis, options: dict[str, Any]) -> None:
     if "draws" in options:
         help = "The number of simulated matrices behind each range. More are steadier but slower."
         widgets.number(analysis, "draws", "Draws", help=help, step=500, placeholder="Automatic")
-    help = "The same seed always gives the same draws, so a link shows the same numbers."
-    widgets.number(analysis, "seed", "Seed", help=help, step=1)
+    if "seed" in options:
+        help = "The same seed always gives the same draws, so a link shows the same numbers."
+        widgets.number(analysis, "seed", "Seed", help=help, step=1)
