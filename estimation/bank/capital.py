@@ -58,6 +58,7 @@ class Position(NamedTuple):
         statutory = rules.in_force(rules.FEDERAL_TAX_RATE, filings.period + 1)
         tax_rate = np.nan_to_num(ratio(tax, profit + tax, np.nan), nan=statutory).clip(0, statutory)
         payout = np.nan_to_num(ratio(paid, profit, np.nan), nan=USUAL_PAYOUT).clip(0, 1)
+        earned = last_year("pre_provision_income")
         return cls(
             filings.period,
             either("total_assets", "leverage_assets"),
@@ -69,7 +70,7 @@ class Position(NamedTuple):
             filings.today("allowance"),
             np.nan_to_num(filings.today("foreclosed_property")),
             # The middle quarter, so that one write-down or windfall is not taken for a way of life.
-            last_year("pre_provision_income").median(axis=1).to_numpy(),
+            earned.dropna(how="all").median(axis=1).reindex(earned.index).to_numpy(),
             tax_rate if assumptions.tax_rate is None else 0 * tax_rate + assumptions.tax_rate,
             payout if assumptions.payout is None else 0 * payout + assumptions.payout,
             np.nan_to_num(profit).clip(min=0),

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from dashboard.site import HOME, PAGES
+from dashboard.site import PAGES
 from tests.browser.driver import ROOT, follow_menu, refusals, serve, visit
 
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
@@ -35,9 +35,8 @@ def test_the_wheel_serves_every_page(page, tmp_path):
     page.on("request", lambda request: requested.append(request.url))
     with serve(tmp_path / "home", command=[command], cwd=tmp_path, env=settings) as url:
         visit(page, f"{url}/?origins=2")
-        for name, about in PAGES.items():
-            if name != HOME:
-                follow_menu(page, about.title)
+        for about in PAGES.values():
+            follow_menu(page, about.title)
             assert page.get_by_test_id("stMain").locator("h1").inner_text() == about.question
             assert refusals(page) == []
     assert [link for link in requested if not link.startswith((url, "data:", "blob:"))] == []

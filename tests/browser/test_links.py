@@ -40,7 +40,7 @@ def test_a_deep_link_on_a_fresh_server_keeps_its_settings_and_numbers(page, data
         expect(page.get_by_test_id("stSidebar").get_by_role("combobox", name="From")).to_have_value(
             "1995Q1"
         )
-        table = pd.read_csv(io.BytesIO(export(page, "table", "CSV", nth=1)), index_col=0)
+        table = pd.read_csv(io.BytesIO(export(page, "table", "CSV", nth=2)), index_col=0)
         assert table.to_numpy() == pytest.approx(expected.matrix.to_numpy())
         assert export(page, "chart", "PNG").startswith(b"\x89PNG")
         assert b"1995Q1 to 2019Q4" in export(page, "chart", "SVG")

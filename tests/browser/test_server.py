@@ -1,6 +1,7 @@
 """A real server's workers."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 
@@ -29,7 +30,8 @@ def test_a_visitor_is_told_of_the_queue_and_work_ends_when_they_leave(tmp_path, 
             assert third.errors == [] and len(workers_of(url)) == 1
             return workers_of(url)[0]
 
-    with serve(tmp_path, env={"ROLLWATCH_WORKERS": "1"}) as url:
-        worker = asyncio.run(visit(url))
+    # In a thread of its own, since Playwright may have an event loop running in this one.
+    with serve(tmp_path, env={"ROLLWATCH_WORKERS": "1"}) as url, ThreadPoolExecutor() as thread:
+        worker = thread.submit(asyncio.run, visit(url)).result()
         until(lambda: not worker.is_running())
     assert "Traceback" not in (tmp_path / "server.log").read_text()

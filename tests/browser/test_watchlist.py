@@ -32,6 +32,10 @@ def test_from_the_list_to_a_bank_and_back(page, request, server):
     name, rank = bank.inner_text(), listed[0].split()[0]
     assert name in driver.finding(page)
     bank.click()
+    expect(page).to_have_title("Bank review · Rollwatch")
+    driver.settle(page)
+    expect(page.get_by_test_id("stMain")).to_contain_text(name)
+    driver.follow_menu(page, "Overview")
     expect(page.get_by_text(f"At 2012Q4 it ranks {rank} of")).to_contain_text("in the same state")
     driver.settle(page)
     expect(page.get_by_test_id("stMain")).to_contain_text(name)
@@ -59,7 +63,7 @@ def test_filters_reach_the_link_and_the_export_and_survive_the_back_button(page,
     exported = pd.read_csv(io.BytesIO(driver.export(page, "table", "CSV")))
     assert exported["Bank"].tolist() == names == sorted(names)
     rows(page).last.get_by_role("link").click()
-    expect(page).to_have_title("Overview · Rollwatch")
+    expect(page).to_have_title("Bank review · Rollwatch")
     page.go_back()
     expect(rows(page).get_by_role("link")).to_have_text(names)
 

@@ -38,6 +38,7 @@ def view(analysis: Analysis) -> Iterator[Block]:
     yield from workings.scenario(run, pandemic_shade(analysis, test.model.book.periods))
     if whole is None or analysis.buffer is not None:
         yield from buffers.blocks(test)
+    yield from or_refusal(loan_types.beside_the_others(analysis))
     yield from workings.details(test)
     if whole and whole.bank.cert is None:
         yield from or_refusal(system.of_group(analysis, whole))
