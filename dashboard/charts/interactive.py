@@ -30,6 +30,7 @@ _PERIOD_FORMATS = {"M": "%Y-%m", "Q": "%YQ%q", "Y": "%Y"}
 _TICK_FORMATS = {"percent": "~%", "number": ",~r", "hidden": ""}
 _HOVER_FORMATS = {"percent": ".3~p", "number": ",.4~r", "hidden": ".3~r"}
 _LETTERS_ACROSS, _NARROWEST_CELL, _MOST_UPRIGHT = 60, 8, 7
+_TITLE_LETTERS_ACROSS = 80
 _ROW_GAP, _NARROW_ROW_GAP = 78, 52
 
 
@@ -62,7 +63,8 @@ def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
         "shapes": [],
         "annotations": [],
     }
-    title_lines = len(plot.panels[0].title.splitlines())
+    titles = [_panel_title(panel, plot.columns) for panel in plot.panels]
+    title_lines = max(len(title.splitlines()) for title in titles[: plot.columns])
     layout["margin"]["t"] = 12 + 16 * title_lines + (26 if unlisted else 0)
     for index, panel in enumerate(plot.panels):
         suffix = str(index + 1) if index else ""
@@ -78,7 +80,8 @@ def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
         layout[f"yaxis{suffix}"] = {**_y_axis(panel), "domain": down, "anchor": x}
         if panel.title:
             place = {"x": 0, "xref": f"{x} domain", "y": 1, "yref": f"{y} domain"}
-            layout["annotations"].append(_label(f"<b>{as_text(panel.title)}</b>", place, "bottom"))
+            title = f"<b>{as_text(titles[index])}</b>"
+            layout["annotations"].append(_label(title, place, "bottom"))
         for mark in panel.marks:
             if isinstance(mark, Line | Bars):
                 drawn = _line(mark) if isinstance(mark, Line) else [_bars(mark)]
@@ -89,6 +92,12 @@ def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
             else:
                 _add_guide(layout, mark, x, y)
     return traces, layout
+
+
+def _panel_title(panel: Panel, columns: int) -> str:
+    """Wrapped to fit a tablet's width, since Plotly lets it run into the next panel's."""
+    letters = _TITLE_LETTERS_ACROSS // columns
+    return "\n".join(_wrapped(line, letters) for line in panel.title.splitlines())
 
 
 def _column_gap(plot: Plot) -> float:
@@ -272,7 +281,7 @@ def _cell_text(text: str, letters: int) -> str:
     if not words:
         return as_text(figure)
     small = as_text(_wrapped(words, letters))
-    return f'{as_text(figure)}<br><span style="font-size:11px">{small}</span>'
+    return f'{as_text(_wrapped(figure, letters))}<br><span style="font-size:11px">{small}</span>'
 
 
 def _wrapped(text: str, letters: int) -> str:
