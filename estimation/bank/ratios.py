@@ -14,6 +14,8 @@ from estimation.periods import QUARTERS_A_YEAR
 from estimation.result import Array
 
 _YEAR_AGO = -1 - QUARTERS_A_YEAR
+# All of a type's loans, with room for their scaling to the total.
+_MOST_IN_ARREARS = 1.01
 
 
 def bank_ratios(filings: RecentAccounts) -> pd.DataFrame:
@@ -55,13 +57,19 @@ def loan_type_ratios(filings: RecentAccounts) -> dict[str, Array]:
     loans, noncurrent = filings.loans, filings.reported("noncurrent")
     today, lost = loans[:, -1], filings.reported("net_charge_offs")[:, -QUARTERS_A_YEAR:]
     held = np.where(np.isfinite(lost), loans[:, -QUARTERS_A_YEAR:], 0).sum(axis=1)
+
+    def share(arrears: Array, quarter: int) -> Array:
+        # A slip in a filing can leave the small remainder, other loans, more arrears than loans.
+        rate = ratio(arrears[:, quarter], loans[:, quarter], np.nan)
+        return np.where(rate <= _MOST_IN_ARREARS, rate, np.nan)
+
     return {
         "loans": today,
         "share_of_loans": ratio(today, today.sum(axis=-1, keepdims=True), np.nan),
         "share_of_capital": ratio(today, capital_base(filings)[:, None], np.nan),
-        "past_due_rate": ratio(filings.reported("past_due")[:, -1], today, np.nan),
-        "noncurrent_rate": ratio(noncurrent[:, -1], today, np.nan),
-        "noncurrent_rate_year_ago": ratio(noncurrent[:, _YEAR_AGO], loans[:, _YEAR_AGO], np.nan),
+        "past_due_rate": share(filings.reported("past_due"), -1),
+        "noncurrent_rate": share(noncurrent, -1),
+        "noncurrent_rate_year_ago": share(noncurrent, _YEAR_AGO),
         "net_charge_off_rate": QUARTERS_A_YEAR * ratio(np.nansum(lost, axis=1), held, np.nan),
     }
 

@@ -163,7 +163,7 @@ class Review:
         if OTHER in self.loan_types.index and (
             absent := [LOAN_TYPES[n].lower() for n in NAMED_TYPES if lacks(column(n, "loans"))]
         ):
-            yield f"No balance for {', '.join(absent)}: any such loans count as other loans."
+            yield f"No balance for {', '.join(absent)}: any such loans count among the others."
         if filings.follows.sum() < QUARTERS_A_YEAR:
             yield "Under a year of history: the figures rest mostly on other banks' loans."
         if lacks(column("total", "net_charge_offs"), QUARTERS_A_YEAR):

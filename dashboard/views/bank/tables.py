@@ -195,12 +195,12 @@ def concentration_sentence(review: Review) -> str:
         *[f"commercial property {verb} above it in both size and growth"]
         * bool(bank["property_flag"]),
     ]
-    if (
-        not found
-        and pd.isna(bank["property_growth"])
-        and bank["property_to_capital"] >= rules.PROPERTY_LIMIT
-    ):
-        found = [f"commercial property {verb} above 300% of capital, and its growth is unknown"]
+    if not found and bank["property_to_capital"] >= rules.PROPERTY_LIMIT:
+        is_known = pd.notna(bank["property_growth"])
+        growth = (
+            "but has grown less than the test needs" if is_known else "and its growth is unknown"
+        )
+        found = [f"commercial property {verb} above 300% of capital, {growth}"]
     text = (
         formats.listed(found).replace("above it in", "above the guidance in")
         if found

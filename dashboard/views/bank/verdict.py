@@ -54,13 +54,14 @@ def worst_loan_type(review: Review) -> str | None:
 def trouble_sentence(review: Review) -> str:
     bank, types = review.figures, review.loan_types
     overall = _noncurrent(bank)
+    unplaced = "; the source does not say in which loan types" * bool(bank["noncurrent_rate"])
     if UNDIVIDED in types.index:
-        return f"{overall}; the source does not say in which loan types."
+        return f"{overall}{unplaced}."
     if not review.reports_arrears_by_type:
         riskiest = types.get("stress_loss", types["lifetime_loss"]).idxmax()
         return (
-            f"{overall}; the source does not say in which loan types, but the largest risk is "
-            f"in {in_words(riskiest)} ({_size(types.loc[riskiest])})."
+            f"{overall}{unplaced}, {'but' if unplaced else 'and'} the largest risk is in "
+            f"{in_words(riskiest)} ({_size(types.loc[riskiest])})."
         )
     if (worst := worst_loan_type(review)) is None:
         costliest = types["expected_loss"].idxmax()

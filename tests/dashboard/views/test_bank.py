@@ -5,9 +5,12 @@ from dashboard.analysis import Analysis
 from dashboard.blocks import Finding, Subject, Table, Text
 from dashboard.views import bank
 from dashboard.views.bank.page import reviewed
+from dashboard.views.bank.tables import concentration_sentence
 from dashboard.views.bank.verdict import trouble_sentence
-from estimation.bank import review
+from estimation.bank import Bank, review
 from fdic_client import read_bank
+from fdic_client.call_reports.accounts import bank_accounts
+from fdic_client.call_reports.books import bank_book
 from fdic_client.categories import CALL_REPORT_ITEMS
 from tests.dashboard.views.test_stress import drawn, words
 from tests.estimation.bank import banks
@@ -40,6 +43,17 @@ def test_the_service_and_a_file_give_one_review(tmp_path):
         found = reviewed(Analysis(book="fdic:1")).review.figures
     for name in ("pd_one_year", "lifetime_loss_rate", "total_capital_ratio", "return_on_assets"):
         assert pd.notna(found[name]) and found[name] == pytest.approx(expected[name]), name
+
+
+def test_a_concentration_above_the_guidance_in_size_alone_says_so():
+    steady = review(banks.bank(quarters=16, LNRECONS=0, LNRENRES=4e5))
+    assert "above 300% of capital, but has grown less" in concentration_sentence(steady)
+
+
+def test_a_bank_with_no_arrears_is_not_asked_where_they_are():
+    totals = banks.reports().filter(regex="^(?!(P3|P9|NA)RE)")
+    found = review(Bank(bank_book(totals, 1, source="test"), bank_accounts(totals)))
+    assert "noncurrent, and the largest risk is in" in trouble_sentence(found)
 
 
 def test_guaranteed_arrears_are_set_apart_and_are_no_trouble():

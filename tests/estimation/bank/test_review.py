@@ -55,6 +55,11 @@ def test_reports_before_a_new_banks_first_loan_change_nothing():
         assert 0 < with_early[name] == pytest.approx(without[name], rel=0.05)
 
 
+def test_no_loan_type_shows_more_arrears_than_loans():
+    other = review(bank(LNLSGR=8.01e5, NALNLS=2e3, P3LNLS=500)).loan_types.loc["other"]
+    assert np.isnan(other["noncurrent_rate"]) and other["past_due_rate"] == pytest.approx(0.5)
+
+
 def test_guaranteed_arrears_cause_no_loss():
     arrears = {"P9LNLS": 8e4, "P9RERES": 8e4}
     covered = stressed(**arrears, P9GTYGNM=8e4, NAGTYGNM=0)
