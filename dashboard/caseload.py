@@ -102,6 +102,7 @@ class Caseload:
         written = last.map(ordinary_capitals, na_action="ignore").assign(state=last["state"])
         names = written["name"].fillna("Certificate " + numbers).astype(str)
         names = names.str.replace(r",? National Association$", ", N.A.", regex=True)
+        names = names.str.replace(r"^(.+), The$", r"The \1", regex=True)
         places = [", ".join(filter(pd.notna, row)) for row in written[["city", "state"]].to_numpy()]
         names = names.mask(names.duplicated(keep=False), names + " (" + numbers + ")")
         return pd.DataFrame({"name": names, "place": places})

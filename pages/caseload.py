@@ -1,6 +1,6 @@
 import streamlit as st
 
-from dashboard.ui.caseload import GETTING_STARTED, scenario_controls, with_controls
+from dashboard.ui.caseload import GETTING_STARTED, quarter_mark, scenario_controls, with_controls
 from dashboard.ui.controls.caseload import editing_controls, list_controls, list_notices
 from dashboard.ui.draw import show
 from dashboard.ui.lists import with_list
@@ -13,5 +13,6 @@ with st.sidebar:
     editing_controls(analysis)
     scenario_controls(analysis)
 with st.container():
+    quarter_mark(analysis)
     list_notices(analysis)
 show(with_controls(view(analysis), analysis) if analysis.banks else GETTING_STARTED)

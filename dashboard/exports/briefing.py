@@ -2,7 +2,8 @@
 
 from base64 import b64encode
 from dataclasses import replace
-from datetime import date
+
+import pandas as pd
 
 from dashboard import __version__
 from dashboard.analysis import Analysis
@@ -14,6 +15,7 @@ from dashboard.exports.templates import render
 from dashboard.inputs import recording_inputs
 from dashboard.views.caseload.briefing import Briefing
 from estimation.version import MODEL_VERSION
+from fdic_client.caseload.absences import day
 
 _PANEL_HEIGHT = 170
 
@@ -25,7 +27,7 @@ def briefing_html(analysis: Analysis) -> bytes:
         return render(
             "briefing.html",
             briefing=briefing,
-            today=date.today().isoformat(),
+            today=day(pd.Timestamp.today()),
             version=f"{__version__} (model version {MODEL_VERSION})",
             table=table_html,
             changes=changes_html,

@@ -29,13 +29,12 @@ from dashboard.inputs import current_inputs, recording_inputs
 from dashboard.pinned import has_results, kept_results, pin_with_results, worked_out
 from dashboard.pinned.encoding import is_same
 from dashboard.results import open_book, with_book
-from dashboard.site import HOME, PAGES
+from dashboard.site import HOME, PAGES, SUPERVISE
 from dashboard.views import revisions
 from estimation.errors import RollwatchError
 from estimation.version import MODEL_VERSION
 from fdic_client import store
 
-_BOOK_SECTIONS = (HOME, "matrix")
 # A longer table belongs in the workbook, and the report prints only its start.
 _LONGEST_PRINTED_TABLE, _START_OF_TABLE = 150, 25
 _NO_PIN = "Nothing was pinned."
@@ -85,7 +84,8 @@ class Report:
 
 
 def build_report(analysis: Analysis, page: str = HOME, server: str = "") -> Report:
-    """The page's own view first; where it is about a book, that book's outlook and matrix too.
+    """The page's own view first; where it is about a book, that book's outlook too, and its
+    matrix unless the report is a supervisor's on a bank.
 
     Where the link's pin holds other results than today's, the report is of those.
     """
@@ -94,7 +94,8 @@ def build_report(analysis: Analysis, page: str = HOME, server: str = "") -> Repo
         if PAGES[page].about_book:
             analysis = with_book(analysis)
             open_book(analysis)
-            pages += [name for name in _BOOK_SECTIONS if name not in pages]
+            more = [HOME] if PAGES[page].group == SUPERVISE else [HOME, "matrix"]
+            pages += [name for name in more if name not in pages]
         today = {name: worked_out(analysis, name) for name in pages}
         asked = Report(analysis, page, today, "")
         report = _as_pinned(asked) or _newly_pinned(asked)

@@ -19,6 +19,7 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _HEADER_ROW = 3
 # In characters.
 _NARROWEST, _WIDEST, _WIDEST_HEADING = 11, 70, 16
+_LONGEST_SHEET_NAME = 31
 _LINE_HEIGHT = 15
 
 
@@ -47,7 +48,8 @@ def tables_xlsx(tables: Iterable[tuple[Table, Subject]]) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         for number, (table, subject) in enumerate(tables, start=1):
-            name = re.sub(r"[\[\]:*?/\\']", "", f"{number} {table.title}")[:31]
+            name = re.sub(r"[\[\]:*?/\\']", "", f"{number} {table.title}")
+            name = textwrap.shorten(name, _LONGEST_SHEET_NAME, placeholder="").rstrip(",")
             _write_sheet(workbook, workbook.add_worksheet(name), table, subject)
     return file.getvalue()
 

@@ -14,11 +14,13 @@ from dashboard.ui import widgets
 from dashboard.ui.controls.bank import capital_controls
 from dashboard.ui.controls.stress import scenario_control
 from dashboard.ui.draw import table_heading
+from dashboard.ui.marks import past_mark
 from dashboard.ui.text import as_markdown
 from dashboard.views.caseload import SIDE_BY_SIDE
 from dashboard.views.caseload.changes import CHANGES_TITLE
 from dashboard.views.caseload.comparison import compared
 from estimation import RollwatchError
+from fdic_client.caseload import usual_quarter
 
 GETTING_STARTED = (
     Finding("This list has no banks yet."),
@@ -37,6 +39,13 @@ def scenario_controls(analysis: Analysis) -> None:
         if caseload.present:
             scenario_control(caseload.opened(caseload.present[0]))
             capital_controls(analysis)
+
+
+def quarter_mark(analysis: Analysis) -> None:
+    """The quarter may have been chosen on the watch list."""
+    with suppress(RollwatchError):
+        caseload = Caseload.of(analysis)
+        past_mark(caseload.quarter, usual_quarter(caseload.reports), "as_of")
 
 
 def with_controls(blocks: Iterable[Block], analysis: Analysis) -> Iterator[Block]:

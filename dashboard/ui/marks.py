@@ -1,5 +1,6 @@
 """Marks under a page's title, for settings that travel from page to page and change the figures."""
 
+import pandas as pd
 import streamlit as st
 
 from dashboard import formats
@@ -26,10 +27,13 @@ OWN_PRIORS = {
 
 def window_mark(analysis: Analysis) -> None:
     """Say so if the window ends before the book does."""
-    last, latest = open_book(analysis).periods[-1], whole_book(analysis).periods[-1]
-    if last < latest:
-        text = f"This looks back to {last}, and the data run to {latest}."
-        _mark("history", "Past date", text, "Go to the latest", "end")
+    past_mark(open_book(analysis).periods[-1], whole_book(analysis).periods[-1], "end")
+
+
+def past_mark(shown: pd.Period, latest: pd.Period, setting: str) -> None:
+    if shown < latest:
+        text = f"This looks back to {shown}, and the data run to {latest}."
+        _mark("history", "Past date", text, "Go to the latest", setting)
 
 
 def own_priors_mark(analysis: Analysis, estimator: bool | str) -> None:

@@ -80,6 +80,13 @@ def test_a_past_date_is_marked_and_does_not_follow_to_another_book():
     assert "looks back" not in words(app)
 
 
+def test_a_quarter_brought_from_the_watch_list_is_marked_on_the_caseload():
+    app = opened("caseload", banks="2", as_of="2020Q1")
+    assert "looks back to 2020Q1, and the data run to 2020Q4" in words(app)
+    press(app, "Go to the latest")
+    assert "looks back" not in words(app) and "At 2020Q4" in words(app)
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_changed_priors_are_marked_on_every_page(page):
     # With no book to fit, the page is quick.

@@ -88,9 +88,7 @@ class Briefing:
         is_absent = frame["Certificate"].isin(self.caseload.absent.index)
         urgent = frame[frame["Flag"].isin((changes.WORSE, changes.FAILED)) | is_absent]
         more = urgent.groupby("Certificate")["Flag"].transform("size") - 1
-        urgent["What changed"] += more.map(lambda n: f" ({n} more on its pages.)" * bool(n)).astype(
-            str
-        )
+        urgent["What changed"] += (" (" + more.astype(str) + " more inside.)").where(more > 0, "")
         return replace(self.changes, frame=urgent.drop_duplicates("Certificate"), links=())
 
     def banks(self) -> Iterator[BankPages]:
@@ -147,7 +145,7 @@ class Briefing:
             "crossing of the 2006 guidance on commercial property, and a large change in rank.",
             "Losses": "Each loan type's rates of default and loss weigh the bank's own record "
             "against that of other banks with such loans, so a clean past never gives a loss of "
-            "zero. Ranges hold nine outcomes in ten.",
+            "zero. A range is 90%, and is for the expected figure.",
             "Capital": "Categories are those of prompt corrective action, from the ratios that "
             "are reported. Under the scenario, the balance sheet stays as it is for nine quarters, "
             "while earnings, provisions, tax and dividends move capital. A bad case is one outcome "
@@ -165,14 +163,14 @@ class Briefing:
         for source, dates in reports.groupby("source", sort=False)["REPDTE"]:
             quarters = quarters_of(dates)
             spans.append(f"{source}, {quarters.min()} to {quarters.max()}")
+        sources = [f"From {'; '.join(spans)}."] * bool(spans)
         failures, ranks = caseload.failures, caseload.ranks
         told = {
             "Reports": f"As of {day(caseload.quarter.end_time)}; no later report is used. "
-            + " ".join([f"{'; '.join(spans)}."] * bool(spans) + caseload.reports.attrs["trouble"]),
+            + " ".join([*sources, *caseload.reports.attrs["trouble"]]),
             "Failures": "No list of failed banks was to be had."
             if failures.empty
-            else f"{failures['source'].iloc[0]}, whose latest is on "
-            f"{day(failures['fail_date'].max())}.",
+            else f"{failures['source'].iloc[0]}, which runs to {day(failures['fail_date'].max())}.",
         }
         if not ranks.empty:
             told["Ranks"] = f"The watch list of {ranks.attrs['source']}."

@@ -104,9 +104,12 @@ def _lines(caseload: Caseload, bank: pd.Series) -> Iterator[tuple[str, str]]:
     ranks = caseload.ranks.get("0", pd.Series()).dropna()
     concerns = formats.listed(unchanged_concerns(bank, ranks, set(moves["kind"])))
     row = caseload.filings.latest.index.get_loc(bank.name)
-    if pd.isna(caseload.filings.history(column("total", "noncurrent"))[row, -2]):
+    loans, noncurrent = (
+        caseload.filings.history(column("total", item))[row, -2] for item in ("loans", "noncurrent")
+    )
+    if pd.isna(noncurrent) or not loans > 0:
         now = f" It is {concerns}." * bool(concerns)
-        yield NOTE, f"There are no figures for {caseload.quarter - 1} to compare with.{now}"
+        yield NOTE, f"There are no loan figures for {caseload.quarter - 1} to compare with.{now}"
     elif moves.empty:
         still = f", but it is still {concerns}" * bool(concerns)
         yield STILL if concerns else QUIET, f"Nothing moved enough to flag{still}."

@@ -1,7 +1,7 @@
 """A few banks on the same charts and in one table, with the band of their peers."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -111,13 +111,14 @@ def trends_chart(
     caseload: Caseload, certs: Sequence[int], band: PeerBand | None, columns: int = 2
 ) -> Chart:
     names, panels = caseload.identities["name"][list(certs)], []
-    for name, rates in trends_of(caseload.filings).items():
-        own = rates.loc[list(certs)].dropna(axis=1, how="all")
-        if own.empty:
+    trends = {name: rates.loc[list(certs)] for name, rates in trends_of(caseload.filings).items()}
+    first = pd.concat(trends).dropna(axis=1, how="all").columns[0]
+    for name, rates in trends.items():
+        own = rates.loc[:, first:]
+        if own.isna().all(axis=None):
             continue
-        own = rates.loc[list(certs), own.columns[0] :]
         marks = [
-            Line(names[cert], own.columns, values, colour)
+            Line(names[cert], own.columns, values, colour, style=_style(values))
             for (cert, values), colour in zip(own.iterrows(), SERIES, strict=False)
         ]
         if band:
@@ -140,6 +141,11 @@ def trends_chart(
     )
 
 
+def _style(values: pd.Series) -> Literal["points", "solid"]:
+    """A new bank's one figure would make no line."""
+    return "points" if values.count() == 1 else "solid"
+
+
 def _table(
     caseload: Caseload, stressed: UnderScenario, certs: list[int], band: PeerBand | None
 ) -> Table:
@@ -154,8 +160,4 @@ def _table(
         frame = frame.join(ranges)
         caption += " Peers are compared on reported ratios only."
     frame = frame.rename(index=_ROWS).rename_axis("Ratio", columns=None)
-    return Table(f"Ratios at {caseload.quarter}", frame, _ratio, caption=caption)
-
-
-def _ratio(value: float) -> str:
-    return formats.whole_percent(value) if abs(value) >= 0.3 else formats.two_places(value)
+    return Table(f"Ratios at {caseload.quarter}", frame, formats.two_places, caption=caption)

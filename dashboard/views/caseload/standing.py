@@ -84,8 +84,8 @@ def finding(caseload: Caseload, stressed: UnderScenario) -> str:
         weak("capital_category", banks),
         banks[banks["capital_category"] == CATEGORIES[0]],
     )
-    said = f"Less than well capitalised today: {today}." if today else ""
-    said = said or f"All the banks{known} are well capitalised today."
+    said = f"Less than well capitalised at {caseload.quarter}: {today}." if today else ""
+    said = said or f"All the banks{known} are well capitalised at {caseload.quarter}."
     if stressed.conditions is None or sound.empty:
         return said
     under = f"With expected losses under '{stressed.scenario}'"
@@ -110,6 +110,9 @@ def standing_table(caseload: Caseload, stressed: UnderScenario) -> Table:
     for name in figures.filter(like="category"):
         figures[name] = figures[name].str.removesuffix("capitalised").str.strip()
     caption = "Rates are shares of loans, apart from the leverage ratio."
+    known = stressed.figures.dropna(subset="capital_category")
+    if known["total_capital_ratio"].isna().any():
+        caption += " Without risk-weighted assets, a category rests on that ratio alone."
     if stressed.conditions:
         caption += f" Stressed figures are for nine quarters of '{stressed.scenario}'."
     if "rank" in figures:

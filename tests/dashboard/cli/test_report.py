@@ -46,6 +46,13 @@ def test_the_workbook_holds_the_matrix_as_numbers(tmp_path):
     assert first_row[1:] == pytest.approx(tuple(fitted(from_link(LINK)).matrix.iloc[0]))
 
 
+def test_a_banks_report_leaves_the_estimators_matrix_to_its_own_page():
+    assert list(build_report(from_link("/?book=sim:900001"), "bank").sections) == [
+        "bank",
+        "overview",
+    ]
+
+
 def test_a_saved_file_gives_the_same_report_on_another_machine(tmp_path, monkeypatch):
     table = pinnacle_bank().to_frame().rename(columns={"current": "<img src=x>"})
     (tmp_path / "data").mkdir()

@@ -158,9 +158,22 @@ def test_the_pack_is_in_plain_words_and_keeps_names_as_text(folder):
     assert not re.findall(r"generator|logarithm|posterior|\bnan\b|simulated", words)
 
 
+def test_a_new_banks_first_loans_get_a_page_and_are_not_called_quiet(folder):
+    new = steady_bank(20, 3, NAME="NEW BANK, THE")
+    new.loc[:1, ["LNLSGR", "P3LNLS", "P9LNLS", "NALNLS", "DRLNLSQ"]] = 0
+    pd.concat([pd.read_csv(folder / "banks.csv"), new]).to_csv(folder / "banks.csv", index=False)
+    with recording_inputs():
+        (pages,) = Briefing.of(Caseload.of(Analysis(banks=(20,)))).banks()
+    assert pages.name == "The New Bank"
+    assert ("Note", "There are no loan figures for 2020Q3 to compare with.") in pages.lines
+    assert "n/a" not in " ".join(pages.verdict)
+    arrears = pages.chart.drawing.panels[0].marks[-1]
+    assert (arrears.style, len(arrears.x)) == ("points", 3)
+
+
 def test_the_packs_workbook_has_every_bank_on_each_sheet(folder):
     book = openpyxl.load_workbook(io.BytesIO(briefing_xlsx(SMALL)))
-    assert len(book.sheetnames) == 5
+    assert book.sheetnames[3:] == ["4 Earnings, asset quality and", "5 Method and data"]
     for sheet in book.worksheets[:4]:
         assert "<b>Weak</b>" in [cell.value for cell in sheet["A"]]
         assert sheet["A1"].value.startswith("<Plains>, 5 banks, 2020Q4: ")
