@@ -23,10 +23,11 @@ def chosen_modules(package: ModuleType, function: str) -> list[str]:
 def write_section(page: Path, name: str, text: str) -> None:
     """Replace what stands between ``<!-- name -->`` and ``<!-- /name -->``, or add it.
 
-    The pages in the folder of the same name, such as ``validation/``, are looked through too.
+    The pages in the folder of the same name, such as ``validation/``, are looked through too, and
+    so is the manual's page called ``name``.
     """
     section = f"<!-- {name} -->\n{text.strip()}\n<!-- /{name} -->"
-    chapters = sorted(page.with_suffix("").glob("*.md"))
+    chapters = [*sorted(page.with_suffix("").glob("*.md")), *page.parent.glob(f"{name}.md")]
     page = next((one for one in chapters if f"<!-- {name} -->" in one.read_text("utf-8")), page)
     old = page.read_text(encoding="utf-8")
     new, found = re.subn(f"<!-- {name} -->.*?<!-- /{name} -->", lambda _: section, old, flags=re.S)
