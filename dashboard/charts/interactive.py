@@ -30,7 +30,7 @@ _PERIOD_FORMATS = {"M": "%Y-%m", "Q": "%YQ%q", "Y": "%Y"}
 _TICK_FORMATS = {"percent": "~%", "number": ",~r", "hidden": ""}
 _HOVER_FORMATS = {"percent": ".3~p", "number": ",.4~r", "hidden": ".3~r"}
 _LETTERS_ACROSS, _NARROWEST_CELL, _MOST_UPRIGHT = 60, 8, 7
-_TITLE_LETTERS_ACROSS = 80
+_TITLE_LETTERS_ACROSS, _Y_TITLE_LETTERS = 80, 10
 _ROW_GAP, _NARROW_ROW_GAP = 78, 52
 
 
@@ -96,8 +96,14 @@ def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
 
 def _panel_title(panel: Panel, columns: int) -> str:
     """Wrapped to fit a tablet's width, since Plotly lets it run into the next panel's."""
-    letters = _TITLE_LETTERS_ACROSS // columns
-    return "\n".join(_wrapped(line, letters) for line in panel.title.splitlines())
+    letters = (_TITLE_LETTERS_ACROSS - _Y_TITLE_LETTERS * bool(panel.y_title)) // columns
+    lines = (
+        line.replace("→ ", "→\n")
+        if len(line) > letters and "→" in line
+        else _wrapped(line, letters)
+        for line in panel.title.splitlines()
+    )
+    return "\n".join(lines)
 
 
 def _column_gap(plot: Plot) -> float:
@@ -122,7 +128,8 @@ def _x_axis(panel: Panel, columns: int) -> Spec:
         return axis | ticks | {"type": "date", "hoverformat": exact, "tickangle": 0}
     if panel.categories:
         return axis | {"type": "category"}
-    return axis | _number_formats(panel.x_axis) | {"nticks": 10 if columns == 1 else 5}
+    ticks = {"nticks": 10 if columns == 1 else 5 if columns < 4 else 4, "tickangle": 0}
+    return axis | _number_formats(panel.x_axis) | ticks
 
 
 def _y_axis(panel: Panel) -> Spec:
