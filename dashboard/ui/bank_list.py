@@ -75,7 +75,7 @@ def _parts(bank: pd.Series) -> str:
     """The score's parts in points, leaving out those that round to nothing."""
     parts = bank.filter(PART_LABELS.values()).dropna()
     shown = parts[parts.abs() >= 0.0005].items()
-    return " · ".join(f"{label} {change_in_score(part)}" for label, part in shown)
+    return " · ".join(f"{label}\N{NO-BREAK SPACE}{change_in_score(part)}" for label, part in shown)
 
 
 def _pager(page: int, shown: pd.Index, banks: int) -> None:

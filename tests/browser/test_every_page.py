@@ -51,6 +51,12 @@ def test_no_page_has_a_serious_fault_or_cuts_its_words(page, example_server):
     assert not faults, faults
 
 
+def test_the_dark_theme_has_no_serious_fault(page, example_server):
+    page.emulate_media(color_scheme="dark")
+    visit(page, f"{example_server}/caseload{LINK}")
+    assert not list(serious_faults(page))
+
+
 def test_back_takes_one_press(page, example_server):
     visit(page, f"{example_server}/methods")
     visit(page, f"{example_server}/data")

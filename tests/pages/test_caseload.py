@@ -51,6 +51,14 @@ def test_a_list_is_pasted_searched_renamed_thinned_and_deleted():
     assert "Plains · 2 banks" in words(app)
 
 
+def test_a_paste_with_no_bank_data_says_what_is_missing(monkeypatch):
+    monkeypatch.delenv("ROLLWATCH_DATA")
+    app = opened("caseload")
+    app.text_area(key="pasted-banks").set_value("3511")
+    press(app, "Add these")
+    assert "reports are loaded" in app.warning[0].value
+
+
 def test_a_colleagues_link_never_overwrites_my_list_unasked():
     save_list(BankList("My banks", (1, 2)))
     app = opened("caseload", list="My banks", banks="4,5,6")
@@ -84,7 +92,7 @@ def test_a_quarter_brought_from_the_watch_list_is_marked_on_the_caseload():
     app = opened("caseload", banks="2", as_of="2020Q1")
     assert "looks back to 2020Q1, and the data run to 2020Q4" in words(app)
     press(app, "Go to the latest")
-    assert "looks back" not in words(app) and "At 2020Q4" in words(app)
+    assert "looks back" not in words(app) and "2020Q4, Bank 2 did not move" in words(app)
 
 
 @pytest.mark.parametrize("page", PAGES)

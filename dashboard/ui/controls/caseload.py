@@ -15,6 +15,7 @@ from dashboard.ui import lists, widgets
 from dashboard.ui.controls.search import search_box
 from dashboard.ui.lists import guarded
 from dashboard.ui.text import as_markdown
+from dashboard.views.data.searching import search_advice
 from estimation import RollwatchError
 from fdic_client.caseload import bank_source, is_listable, read_pasted, usual_quarter
 from fdic_client.catalog import BookEntry
@@ -82,7 +83,9 @@ def list_notices(analysis: Analysis) -> None:
         lines = (
             f"- **{as_markdown(line)}**: {as_markdown(why)}" for line, why in unsettled.items()
         )
-        st.warning("\n".join(["These were not added, and are still in the box.", *lines]))
+        advice = "" if catalog().has_real_banks else search_advice(catalog(), ()) or ""
+        heading = "These were not added, and are still in the box."
+        st.warning("\n".join([heading, *lines, "", as_markdown(advice)]))
     banks = lists.current(analysis)
     own = lists.namesake(banks.name)
     if own == banks or not banks.certs:

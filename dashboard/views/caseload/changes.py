@@ -41,6 +41,9 @@ def finding(caseload: Caseload) -> str:
     among = formats.counted(len(present), "bank") + " with figures" * bool(len(statuses))
     if not present:
         said = f"No bank of this list has figures for {quarter}."
+    elif len(present) == 1:
+        name = caseload.identities.at[present[0], "name"]
+        said = f"At {quarter}, {name} {'moved' if worse else 'did not move'} for the worse."
     elif not worse:
         said = f"At {quarter}, none of the {among} moved for the worse."
     else:
@@ -123,10 +126,11 @@ def _caption(caseload: Caseload) -> Iterator[str]:
         f"Moves since {quarter - 1} and {quarter - 4}, largest against capital first. A forecast "
         "band is the 90% range that was forecast then, from the reports up to then."
     )
+    expected = round(CALM_YEARS_RATE * len(caseload.present))
+    here = f", which would be {expected} of these {len(caseload.present)}" * bool(expected)
     yield (
         f"In calm years {CALM_YEARS_RATE:.0%} of banks show a move for the worse in any one "
-        f"quarter, which would be {CALM_YEARS_RATE * len(caseload.present):.0f} of these "
-        f"{len(caseload.present)}; so a flag is a reason to look, and no more."
+        f"quarter{here}; so a flag is a reason to look, and no more."
     )
     by_type = filings.latest.reindex(columns=[column(name, "noncurrent") for name in NAMED_TYPES])
     if undivided := int(by_type.isna().all(axis=1).sum()):
