@@ -18,19 +18,22 @@ _MODULE = '''\
 import numpy as np
 
 # fmt: off
-# Columns: entry into past due, entry into noncurrent, then the pace of charge-offs. For each:
-# a smooth book's near and far values, then a lumpy book's.
+# Fitted, in hundredths, for entry into past due, entry into noncurrent, then the pace of
+# charge-offs. For each: a smooth book's near and far values, then a lumpy book's.
 _MULTIPLIERS = {{
 {multipliers}
 }}
 
-# Columns: the past-due, noncurrent and charge-off rates; for each, downwards and then upwards.
+# Fitted, in hundredths, for the past-due, noncurrent and charge-off rates. For each: downwards,
+# then upwards.
 _SPREADS = {{
 {spreads}
 }}
 # fmt: on
 
+# Derived: by term, multiplier, smooth or lumpy, and near or far.
 MULTIPLIER_COEFFICIENTS = np.reshape(list(_MULTIPLIERS.values()), (-1, 3, 2, 2)) / 100
+# Derived: by term, rate, and down or up.
 SPREAD_COEFFICIENTS = np.reshape(list(_SPREADS.values()), (-1, 3, 2)) / 100
 # Its former name.
 DRIVER_COEFFICIENTS = MULTIPLIER_COEFFICIENTS

@@ -8,15 +8,13 @@ from benchmarks.samples import TUNING
 from benchmarks.whole_banks import Lender, counted_rates, farm_credit
 from estimation import Portfolio
 from estimation.flow import fit
-from estimation.flow.matrix.sources import QUARTERLY_ROLL
 from estimation.flow.matrix.workouts import visible_falls
 
 _MODULE = '''\
 """Priors learnt from reported flows, as written by ``make refit``."""
 
-# Quarterly shares of noncurrent loans cured, repaid and charged off; the rise in the share
-# repaid with visible falls; the yearly share that comes straight from current; and the prior's
-# weight, in loans.
+# Fitted: quarterly shares of noncurrent loans cured, repaid and charged off; the rise in the
+# share repaid with visible falls; and the prior's weight, in loans.
 WORKOUTS = {{
 {rows}
 }}
@@ -28,21 +26,20 @@ def fitted_module() -> str:
     rates = farms[["cured", "repaid", "charged_off"]]
     cured, repaid, charged_off = np.average(rates, axis=0, weights=farms["quarters"])
     per_fall, least_repaid = np.polyfit(farms["falls"], farms["repaid"], 1)
-    skipping = np.average(farms["skipping"], weights=farms["quarters"])
     banks, by_group = workout_rates(), workout_by_group()
     held = banks[list(WORKOUT_GROUPS)].sum(axis=1)
     # A bank with hardly any nonaccrual loans shows mostly noise.
     between = (banks["left"] / held)[held > held.median()]
     written_off = banks["charged_off"].sum() / held.sum()
     learnt: dict[str, tuple[float, ...]] = {
-        "farm": (cured, least_repaid, charged_off, per_fall, skipping, _weight(farms["repaid"]))
+        "farm": (cured, least_repaid, charged_off, per_fall, _weight(farms["repaid"]))
     }
     for kind, left in {
         "business": by_group["business"],
         "bank": banks["left"].sum() / held.sum(),
     }.items():
         parts = left * np.array([cured, repaid]) / (cured + repaid)
-        learnt[kind] = (*parts, written_off, 0, 0, _weight(between))
+        learnt[kind] = (*parts, written_off, 0, _weight(between))
     rows = (
         f'    "{kind}": ({", ".join(f"{rate:.4f}" for rate in rates)}, {loans:.0f}),'
         for kind, (*rates, loans) in learnt.items()
@@ -53,9 +50,7 @@ def fitted_module() -> str:
 def _farm(lender: Lender) -> dict[str, float]:
     history = fit(Portfolio.from_frame(lender.totals)).history
     seen = {"falls": visible_falls(history)[0], "quarters": history.transitions[0]}
-    counted, (current, early, noncurrent) = counted_rates(lender), history.opening[0].sum(axis=0)
-    direct = max(counted["entered"] * (current + early) - QUARTERLY_ROLL * early, 0)
-    return counted | seen | {"skipping": 4 * direct / noncurrent}
+    return counted_rates(lender) | seen
 
 
 def _weight(rates: pd.Series) -> float:

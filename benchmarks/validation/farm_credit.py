@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from benchmarks.records import table
+from benchmarks.records import TARGET_RATES, pooled_ratio, record, table
 from benchmarks.samples import HELD_OUT
 from benchmarks.whole_banks import Lender, counted_rates, farm_credit
 from estimation import Portfolio, estimate
@@ -39,4 +39,22 @@ def report() -> str:
                 [name, rate, f"{counted:.1%}", f"{estimated:.1%}", f"{miss:.3f}", f"{held:.0%}"]
             )
     headings = [f"{len(lenders)} held-out lenders", "Share a quarter", "Reported", "Estimated"]
-    return table([*headings, "Mean miss", "Within the 90% interval"], rows)
+    books = {
+        one.number: Portfolio.from_frame(one.totals, category="agricultural") for one in lenders
+    }
+    made = record(books, "2002Q4", bands=False)
+    ratios = [made["book"].nunique(), *(pooled_ratio(made, rate) for rate in TARGET_RATES)]
+    return "\n\n".join(
+        [
+            table([*headings, "Mean miss", "Within the 90% interval"], rows),
+            table(
+                [
+                    'Error over that of "no change"',
+                    "Lenders",
+                    "Noncurrent, pooled",
+                    "Charge-offs, pooled",
+                ],
+                [["Totals alone, 4 quarters ahead", *ratios]],
+            ),
+        ]
+    )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from benchmarks import samples
+from benchmarks import DATA, samples
 from benchmarks.records import (
     CRISIS,
     TARGET_RATES,
@@ -19,6 +19,9 @@ from benchmarks.records import (
 from benchmarks.samples import HELD_OUT, TUNING
 from estimation import Portfolio
 from estimation.flow import forecast_many
+from estimation.screening.figures import bank_figures
+from fdic_client.system.loading import load_system
+from fdic_client.system.panel import screening_panel
 
 _BANKS, _TUNING_BANKS, _BANKS_WITH_BANDS = 250, 60, 80
 _PEER_GROUPS = {"industry": "the industry", "state": "its state", "size": "its asset band"}
@@ -75,11 +78,11 @@ def report() -> str:
             f"{len(in_crisis)} held-out banks, 2007-2010": crisis,
         }
     )
-    return "\n\n".join([errors, bands, _default_table(held_out)])
+    return "\n\n".join([errors, bands, _default_table(held_out), _sources_table()])
 
 
 def _default_table(books: Mapping[int, Portfolio]) -> str:
-    """Year-end default probabilities beside the next year's charge-offs, in fifths by rank."""
+    """Year-end probabilities of charge-off beside what followed, in fifths by rank."""
     periods = pd.period_range("2001Q1", "2020Q4", freq="Q")
     stocks = np.array([book.merged().stocks.reindex(periods) for book in books.values()])
     rates = np.array([book.rates["charge_off_rate"].reindex(periods) for book in books.values()])
@@ -90,14 +93,30 @@ def _default_table(books: Mapping[int, Portfolio]) -> str:
         past = np.s_[:, :end]
         made = forecast_many(stocks[past], charge_offs[past], 4, left_out=np.isnan(rates[past]))
         columns = {
-            "Default probability": made.default_probability,
+            "Probability of charge-off": made.default_probability,
             "Median forecast": made.rates[..., -1].sum(axis=1),
             "Charged off": rates[:, end : end + 4].sum(axis=1),
         }
         years.append(pd.DataFrame(columns).dropna())
     cases = pd.concat(years, ignore_index=True)
-    means = cases.groupby(pd.qcut(cases["Default probability"], 5, labels=False)).mean()
+    means = cases.groupby(pd.qcut(cases["Probability of charge-off"], 5, labels=False)).mean()
     return table(
-        ["Held-out banks at year ends, by fifth of default probability", *means],
+        ["Held-out banks at year ends, by fifth of that probability", *means],
         ([fifth + 1, *(f"{value:.2%}" for value in row)] for fifth, row in means.iterrows()),
     )
+
+
+def _sources_table() -> str:
+    """The same banks' mean probability of charge-off, from a short history and from a long one."""
+    sources = DATA / "ffiec", DATA / "fdic" / "banks-2001-2023.parquet"
+    short, long = (screening_panel(load_system(path).table()) for path in sources)
+    long = long[long["cert"].isin(short["cert"])]
+    short = short[short["cert"].isin(long["cert"])]
+    rows = []
+    for quarter in ("2016Q4", "2017Q4", "2019Q4"):
+        figures = (bank_figures(one, pd.Period(quarter)) for one in (short, long))
+        both = pd.concat([one["default_probability"] for one in figures], axis=1).dropna()
+        few, many = both.mean()
+        rows.append([quarter, f"{len(both):,}", f"{few:.3%}", f"{many:.3%}", few / many])
+    headings = ["Mean probability of charge-off", "Banks", "FFIEC's files, from 2016"]
+    return table([*headings, "Panel, from 2001", "Ratio"], rows)

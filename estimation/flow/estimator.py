@@ -28,11 +28,13 @@ from estimation.shares.layout import Move
 from estimation.shares.resampling import require_sampling
 from estimation.shares.transitions import require_transitions
 
+# Assumed: a book with fewer transitions is refused.
 LEAST_TRANSITIONS = 2
-
+# Numerical: the simulated paths behind a lifetime loss.
 _LIFETIME_PATHS = 300
+# Assumed: the lumpiness from which the diagnostics call a rate lumpy. It changes no result.
 _LUMPY = 0.6
-# Beyond this loosening, the book is more likely than not to be unlike the prior's sources.
+# Derived: beyond this loosening, a book is more likely than not to be unlike the prior's sources.
 _AT_ODDS = 2.5
 
 

@@ -14,8 +14,10 @@ from estimation.portfolio import Portfolio
 from estimation.result import Array
 from estimation.states import CHARGED_OFF, REPAID
 
+# Assumed: a history with fewer transitions gets a caution. It can overrule an assumption in part
+# from here, and in full from twice as many.
 FEW_TRANSITIONS = 8
-
+# Numerical: the size of a backtest's batches, which changes no result.
 _CELLS_IN_BATCH = 1_000_000
 
 

@@ -12,7 +12,9 @@ from estimation.portfolio import RATES, Portfolio
 from estimation.result import Array
 from estimation.states import CHARGED_OFF, MERGED_STATES, REPAID, days_late, guess_first_noncurrent
 
+# By definition: a noncurrent loan is this many months late.
 _MONTHS_TO_NONCURRENT = 3
+# Numerical: the greatest age, in months, that is read from a bucket's name.
 _OLDEST_MONTHS = 24
 
 

@@ -13,6 +13,7 @@ from estimation.portfolio import RATES
 from estimation.result import Array
 from estimation.states import REPAID
 
+# Assumed: the years after which a lifetime loss stops counting.
 LONGEST_LIFE_YEARS = 30
 
 

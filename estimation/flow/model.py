@@ -18,8 +18,9 @@ from estimation.flow.outlook.signals import Signals
 from estimation.renamed import former_arguments, former_attribute
 from estimation.result import Array
 
+# Numerical: the simulated paths behind a band.
 PATHS = 1_000
-# Transitions: the length of history at which the mean over shocks is taken.
+# Assumed: the mean over shocks is taken as if the history had at least this many transitions.
 SEASONED = 60
 
 

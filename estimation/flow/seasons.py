@@ -6,9 +6,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from estimation.flow.arrays import ratio
 from estimation.result import Array
 
-_HALF_LIFE_YEARS = 6.0
-# How many times its own sampling noise a pattern has to be before any of it is believed.
+# Assumed: how many times its own sampling noise a pattern has to be before any of it is believed.
 _DOUBT = 1.3
+# Assumed: the most that one period's excess over its trend counts for, and the least factor.
+_LARGEST_SWING, _LEAST_FACTOR = 1.5, 0.25
 
 
 def seasonal_factors(rates: Array, year: int) -> Array:
@@ -23,18 +24,16 @@ def seasonal_factors(rates: Array, year: int) -> Array:
     trend = sliding_window_view(rates, year + 1, axis=1) @ window
     middle = rates[:, year // 2 : -(year // 2)]
     known = trend > 0
-    swing = np.minimum(ratio(middle, trend, 1.0) - 1, 1.5)
+    swing = np.minimum(ratio(middle, trend, 1.0) - 1, _LARGEST_SWING)
 
     age = np.arange(middle.shape[1])[::-1] + year // 2
     season = np.eye(year)[-age % year].T
-    weights = season * 0.5 ** (age / (year * _HALF_LIFE_YEARS))
-    total = weights @ known
-    mean = ratio(weights @ swing, total)
-    # One over the number of years that each season's weights amount to.
-    thinness = ratio(weights**2 @ known, total**2, 1.0)
-    scatter = (weights @ swing**2 - total * mean**2).sum(axis=1)
-    noise = ratio(scatter, (total * (1 - thinness)).sum(axis=1)) * thinness.mean(axis=1)
+    years = season @ known
+    mean = ratio(season @ swing, years)
+    scatter = (season @ swing**2 - years * mean**2).sum(axis=1)
+    variance = ratio(scatter, np.maximum(years - 1, 0).sum(axis=1))
+    noise = variance * (1 / np.maximum(years, 1)).mean(axis=1)
     mean -= mean.mean(axis=1, keepdims=True)
     believed = np.maximum(1 - _DOUBT * ratio(noise, mean.var(axis=1), 1.0), 0)
-    believed *= (season @ known).min(axis=1) >= 2
-    return np.maximum(1 + believed[:, None] * mean, 0.25)
+    believed *= years.min(axis=1) >= 2
+    return np.maximum(1 + believed[:, None] * mean, _LEAST_FACTOR)

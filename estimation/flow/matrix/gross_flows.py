@@ -21,11 +21,12 @@ from estimation.result import Array
 from estimation.shares.layout import Move
 from estimation.states import CHARGED_OFF, PAST_DUE_90, REPAID
 
-# An observation's error: a share of itself, a least rate, and a share of the accruing 90+ loans.
+# Assumed: a reported flow's error, as shares of itself, of the worst bucket, and of the accruing
+# 90+ loans.
 RELATIVE_ERROR, LEAST_ERROR, ERROR_OF_ACCRUING = 0.03, 0.001, 0.1
 # Assumed: each period, this share of accruing 90+ loans is new and never reaches nonaccrual.
 LATE_TURNOVER = 0.4
-# A rate counts as reported if its flow covers this much of the window and of the bucket.
+# Assumed: a rate counts as reported if its flow covers this much of the window and of the bucket.
 _ENOUGH = 0.7
 
 _ADDED, _CURED, _REPAID, _CHARGED_OFF = range(4)

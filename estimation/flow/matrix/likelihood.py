@@ -14,24 +14,30 @@ from estimation.flow.history import History
 from estimation.flow.matrix.specification import GammaPrior
 from estimation.result import Array
 
-# The candidates for the drift's share of each period's new error, and how much survives a year.
+# Assumed: the candidates for the drift's share of each period's new error.
 _DRIFT = np.array([0.0, 0.03, 0.2, 0.6, 1.0])
+# Assumed: the share of the drift that survives a year.
 _DRIFT_SURVIVAL = 0.9
+# Assumed: each candidate's prior log odds. Few real books have no drift.
 _LOG_ODDS = np.where(_DRIFT > 0, 0.0, -3.0)
+# Numerical: the candidates for the logarithm of the noise.
 _LOG_NOISE = np.linspace(np.log(1e-5), np.log(5), 30)
-# The echo's mean and standard deviation: in the first bucket of arrears, and (a year, as loans
-# need time to skip one) in later buckets. It fades out below this much noise, since a book that
-# follows its matrix exactly has none.
+# Assumed: the centre of the noise's prior, and its scale in logarithms. Without it a few
+# transitions that fit by chance would look exact.
+_USUAL_NOISE, _NOISE_SPREAD = 0.2, 1.5
+# Assumed: errors scale with the expected amount plus this share of its usual level.
+_LEAST_LEVEL = 0.3
+# Assumed: the echo's prior mean, then its standard deviation. Each is for the first bucket of
+# arrears, and then (a year, as loans need time to skip one) for later buckets.
 _ECHO = (0.15, 0.08), (0.2, 0.16)
+# Assumed: the echo fades out below this much noise, since a book that follows its matrix exactly
+# has none.
 _EXACT = 0.005
-# Real errors are less tidy than the model's, so each observation counts for less than one. Drift
-# can mimic any roll rate however long the history, so under it they count for this many at most.
-_TEMPERING = 1.5
+# Assumed: drift can mimic any roll rate however long the history, so under it the observations
+# count for this many at most.
 _MOST_UNDER_DRIFT = 15
-# Entry is steady if early arrears have less noise than this, and no more than a trace of drift.
-# Another equation of such a book then counts in full, unless it has a strong drift of its own.
-_STEADY_NOISE = 0.03
-_TRACE_OF_DRIFT, _STRONG_DRIFT = 0.03, 0.6
+# Assumed: entry is steady if early arrears have less than this noise, and at most this drift.
+_STEADY_NOISE, _TRACE_OF_DRIFT = 0.03, 0.03
 
 
 def balance_likelihood(history: History, prior: GammaPrior) -> Array:
@@ -49,29 +55,24 @@ def balance_likelihood(history: History, prior: GammaPrior) -> Array:
     echo = early - ratio(np.vecdot(early, seen), count)[..., None]
     opening = np.broadcast_to(history.opening[:, None], (*seen.shape, buckets))
     terms = np.concatenate([opening, np.stack([closing - expected, echo], axis=-1)], axis=-1)
-    weights = seen / (expected + 0.3 * usual[..., None])
+    weights = seen / (expected + _LEAST_LEVEL * usual[..., None])
     year = history.layout.periods_per_year
     products, log_scale = _whitened_products(terms * weights[..., None], seen, year)
 
     sd = np.sqrt(prior.variance[..., equations].mT)
     chance, noise = _drift_and_noise(products[..., :-1, :-1], log_scale, count, sd)
-    # A flow that is nearly always zero is lumpy, not known exactly.
-    least_noise = 2 * ratio((seen & (closing == 0)).sum(axis=-1), count) - 1
-    noise = np.maximum(noise, least_noise[..., None])
+    noise = np.maximum(noise, _least_noise(closing, seen))
     steady = _steadiness(chance, noise, equations == 1) * history.maturity[:, None]
-    drifting = (1 - chance[..., 0]) * (1 - steady * (chance @ (_DRIFT < _STRONG_DRIFT)))
-    tempering = _TEMPERING + drifting * count / _MOST_UNDER_DRIFT
+    drifting = (1 - chance[..., 0]) * (1 - steady)
+    discount = 1 + drifting * count / _MOST_UNDER_DRIFT
     # Exits are observed, so their rates match the window's average and leave nothing to drift.
     chance[:, ~is_bucket] = _DRIFT == 0
-    precision = chance / (tempering[..., None] * noise**2)
+    precision = chance / (discount[..., None] * noise**2)
     products = (precision[..., None, None] * products).sum(axis=2)
     noise = np.vecdot(chance, noise)
 
-    # Whatever the drift, the window's moves must add up to its balances.
-    average = ratio(np.vecmat(seen, terms[..., :-1]), count[..., None])
-    average *= (np.sqrt(count / _TEMPERING) / (usual * noise))[..., None]
     likelihood = np.zeros((books, states, buckets + 1, buckets + 1))
-    likelihood[:, equations] = average[..., None] * average[..., None, :]
+    likelihood[:, equations] = _adding_up(terms[..., :-1], seen, usual * noise)
     echoing = np.maximum((1 - steady) * noise**2 / (noise**2 + _EXACT**2), 1e-12)
     likelihood[:, equations] += _without_echo(products, equations == 1, echoing, year)
     return likelihood
@@ -114,13 +115,26 @@ def _drift_and_noise(
         - 0.5 * np.log1p(gains / noise).sum(axis=-1)
         - count[..., None, None] * _LOG_NOISE
         + (_LOG_ODDS - log_scale)[..., None]
-        - 2 * np.log1p(((_LOG_NOISE - np.log(0.2)) / 1.5) ** 2)
+        - 2 * np.log1p(((_LOG_NOISE - np.log(_USUAL_NOISE)) / _NOISE_SPREAD) ** 2)
     )
     best = score.max(axis=-1, keepdims=True)
     weight = np.exp(score - best)
     chance = weight.sum(axis=-1) * np.exp(best - best.max(axis=-2, keepdims=True))[..., 0]
     chance /= chance.sum(axis=-1, keepdims=True)
     return chance, np.exp(weight @ _LOG_NOISE / weight.sum(axis=-1))
+
+
+def _least_noise(closing: Array, seen: NDArray[np.bool_]) -> Array:
+    """A flow that is nearly always zero is lumpy, not known exactly."""
+    return 2 * ratio((seen & (closing == 0)).sum(axis=-1), seen.sum(axis=-1))[..., None] - 1
+
+
+def _adding_up(terms: Array, seen: NDArray[np.bool_], error: Array) -> Array:
+    """Whatever the drift, the window's moves must add up to its balances."""
+    count = seen.sum(axis=-1)
+    average = ratio(np.vecmat(seen, terms), count[..., None])
+    average *= (np.sqrt(count) / error)[..., None]
+    return average[..., None] * average[..., None, :]
 
 
 def _steadiness(chance: Array, noise: Array, is_first: NDArray[np.bool_]) -> Array:

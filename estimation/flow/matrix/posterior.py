@@ -16,13 +16,14 @@ from estimation.flow.arrays import ratio
 from estimation.flow.matrix.specification import GammaPrior
 from estimation.result import Array
 
-_MAX_STEPS = 80
-_TOLERANCE = 1e-6
-# Newton's steps shrink near the peak. Small ones that do not are the rounding in an exact fit.
+# Numerical: the most Newton steps, and the relative step at which they stop.
+_MAX_STEPS, _TOLERANCE = 80, 1e-6
+# Numerical: steps shrink near the peak. Those this small that do not are an exact fit's rounding.
 _ROUNDING = 1e-3
-# A draw below this share of its rate's mean stands for a move that never happens.
+# Assumed: a draw below this share of its rate's mean stands for a move that never happens.
 _NEVER = 0.01
-# A book may be unlike those behind the prior: the chance of that, and the variances' multiple then.
+# Assumed: the chance that a book is unlike those behind the prior, and the variances' multiple
+# if it is.
 _CHANCE_UNLIKE, _VARIANCE_UNLIKE = 0.15, 4.0
 
 

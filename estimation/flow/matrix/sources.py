@@ -14,12 +14,14 @@ from estimation.result import Array
 
 SOURCE = "New York Fed Consumer Credit Panel/Equifax, 2003-2026"
 
-# Where mortgages that are 30-60 days late stand a quarter later (page 16).
-QUARTERLY_CURE = 0.376
-QUARTERLY_ROLL = 0.191
+# Observed: the shares of mortgages 30-60 days late that are current, and that are 90+ days late, a
+# quarter later (page 16).
+QUARTERLY_CURE, QUARTERLY_ROLL = 0.376, 0.191
 # Assumed: monthly data show this many times the cures that quarterly rates imply, since a loan
 # that cures and falls behind again within a quarter looks as if it had never moved.
 _RELAPSE = 1.7
+# Assumed: the power of a loan type's odds of rolling, over mortgages', that tilts its early rates.
+_TYPE_TILT = 0.25
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,17 @@ class LoanType:
         return self.newly_noncurrent / (self.newly_late - self.newly_noncurrent)
 
 
+# Residential loans. The first three are observed, and the rest assumed.
 MORTGAGES = LoanType("mortgages", 0.0514, 0.0233, 0.0258, repaid=0.15)
+# Home equity lines. The first three are observed, and the rest assumed.
 _HOME_EQUITY = LoanType("home equity lines", 0.0301, 0.0138, 0.0185, repaid=0.2)
+# Auto loans. The first three are observed, and the rest assumed.
 _AUTO = LoanType("auto loans", 0.0753, 0.0222, 0.0383, repaid=0.4, months_to_charge_off=2)
+# Credit cards. The first three are observed, and the rest assumed.
 _CARDS = LoanType("credit cards", 0.0797, 0.0589, 0.0957, repaid=0.5, months_to_charge_off=3)
+# Other consumer loans. The first three are observed, and the rest assumed.
 _CONSUMER = LoanType("other consumer loans", 0.0775, 0.0473, 0.079, 0.4, months_to_charge_off=2)
+# All household debt, for every other type. The first three are observed, and the rest assumed.
 _HOUSEHOLD = LoanType("all household debt", 0.0577, 0.0298, 0.0375, 0.25, observed=False)
 
 _BY_CATEGORY = {
@@ -72,7 +80,7 @@ def monthly_chain(kind: LoanType, rungs: int, first_late: int, seen_monthly: boo
     the type's own odds of reaching 90 days. Late loans leave at their inflow over their stock.
     """
     cure, roll = _mortgage_cure_and_roll()
-    tilt = (kind.odds_of_rolling / MORTGAGES.odds_of_rolling) ** 0.25
+    tilt = (kind.odds_of_rolling / MORTGAGES.odds_of_rolling) ** _TYPE_TILT
     cure, roll = cure / tilt, roll * tilt
     if not seen_monthly:
         return _chain(kind, rungs, first_late, cure, roll)

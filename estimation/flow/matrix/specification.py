@@ -20,15 +20,20 @@ from estimation.result import Array
 from estimation.shares.layout import Mask, Move, allowed_moves, require_strength, stated_rates
 from estimation.states import CHARGED_OFF, REPAID
 
-# A row out of arrears is a Dirichlet with this many loans behind it: fewer, if the buckets' names
-# leave their ages to be guessed. This share of it is spread evenly, so that no move is ruled out.
+# Assumed: a row out of arrears has this many loans behind it, and this share of it is spread
+# evenly, so that no move is ruled out. False is for buckets whose names do not give their ages.
 _LOANS_AND_SPREAD = {True: (12.0, 0.04), False: (7.0, 0.08)}
-# The share of a bucket's balance that is taken to come straight from current, each year.
+# Assumed: the share of a later bucket's balance that comes straight from current, each year.
 _SKIPPING = 0.08
-# Gamma shapes: one over the square of a rate's standard deviation relative to its mean.
+# Assumed: the share of charge-offs, such as bankruptcies, that strike loans which were current.
+_SUDDEN_LOSSES = 0.1
+# Assumed: gamma shapes, which are one over the square of a rate's relative standard deviation.
 _SHAPE_OF_ENTRY, _SHAPE_OF_SKIPPING, _SHAPE_OF_REPAYMENT, _SHAPE_OF_WRITE_OFF = 1.0, 0.5, 9.0, 0.35
-_LEAST_SHAPE = 0.25
-_LEAST_RATE = 1e-12
+# Assumed: the weight of the peers' rates in the prior's mean.
+_PEERS_SHARE = 0.5
+# Numerical: the least shape, and the least mean of a permitted move.
+_LEAST_SHAPE, _LEAST_RATE = 0.25, 1e-12
+# Numerical: with more buckets than this, unlikely moves are ruled out, for speed.
 _MAX_DENSE_BUCKETS = 8
 
 
@@ -84,7 +89,7 @@ class PriorSpecification:
         return cls(layout, allowed, edits, require_strength(prior_strength, 1.0))
 
     def gamma_prior(self, history: History, peers: Array | None = None) -> GammaPrior:
-        """Each book's prior. ``peers``' rows, if given, count as much as the published ones."""
+        """Each book's prior. ``peers``' rows, if given, are mixed with the published ones."""
         layout = self.layout
         loans, spread = _LOANS_AND_SPREAD[layout.names_give_ages]
         mean = np.tile(observed_rates(layout)[0], (len(history.latest), 1, 1))
@@ -94,8 +99,8 @@ class PriorSpecification:
             mean[:, layout.first_noncurrent :] = workout.rows(history, observed_rates(layout)[0])
             weights[layout.first_noncurrent :] = workout.loans
         if peers is not None:
-            mean = (mean + peers) / 2
-        mean[:, 0] = _entry_rates(history, (workout and workout.skipping) or _SKIPPING)
+            mean += _PEERS_SHARE * (peers - mean)
+        mean[:, 0] = _entry_rates(history)
         mean = self._with_edits(mean)
 
         shape = weights * mean
@@ -140,12 +145,11 @@ def observed_rates(layout: Layout) -> tuple[Array, Array]:
     period = np.linalg.matrix_power(chain, 12 // layout.periods_per_year)
     rates = weights @ period[:rungs] @ member / steady[:, None]
     if layout.has_charge_offs:
-        # Assumed: a tenth of charge-offs, such as bankruptcies, strike loans that were current.
-        rates[0, layout.size] += 0.1 * steady @ rates[:, layout.size]
+        rates[0, layout.size] += _SUDDEN_LOSSES * steady @ rates[:, layout.size]
     return rates / rates.sum(axis=1, keepdims=True), steady
 
 
-def _entry_rates(history: History, skipping: float) -> Array:
+def _entry_rates(history: History) -> Array:
     """Published rates out of current describe other borrowers, so each is scaled by the size, in
     this book, of the bucket or exit that it feeds."""
     layout = history.layout
@@ -154,7 +158,7 @@ def _entry_rates(history: History, skipping: float) -> Array:
     level = ratio(history.closing.sum(axis=1), history.seen.sum(axis=1), usual)
     current = ratio(history.opening[..., :1].sum(axis=1), history.seen[..., :1].sum(axis=1), 1.0)
     rates = published[0] / usual
-    rates[2 : layout.size] += skipping / layout.periods_per_year
+    rates[2 : layout.size] += _SKIPPING / layout.periods_per_year
     rates = rates * np.maximum(level, 1e-3 * usual) / np.maximum(current, 0.05)
     rates[:, 0] = 0
     rates /= np.maximum(rates.sum(axis=1, keepdims=True) / 0.9, 1)

@@ -31,14 +31,14 @@ _KINDS = {
 }
 # Assumed: this share of cures goes back to early arrears, not to current.
 _PARTIAL_CURES = 0.1
+# Numerical: the cap on visible falls, which keeps the exits' sum below 1.
 _MOST_FALLS = 0.6
 
 
 class Workout(NamedTuple):
     """Quarterly shares of noncurrent loans. ``repaid`` takes in sales and foreclosures. Lenders
     differ as much as samples of this many ``loans`` would. ``per_fall`` adds to ``repaid`` for
-    each unit of ``visible_falls``. ``skipping`` is the yearly share of them that comes straight
-    from current, or 0 where that was not learnt."""
+    each unit of ``visible_falls``."""
 
     label: str
     source: str
@@ -46,7 +46,6 @@ class Workout(NamedTuple):
     repaid: float
     charged_off: float
     per_fall: float
-    skipping: float
     loans: float
 
     @classmethod

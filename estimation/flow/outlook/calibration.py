@@ -3,8 +3,8 @@
 import numpy as np
 
 # fmt: off
-# Columns: entry into past due, entry into noncurrent, then the pace of charge-offs. For each:
-# a smooth book's near and far values, then a lumpy book's.
+# Fitted, in hundredths, for entry into past due, entry into noncurrent, then the pace of
+# charge-offs. For each: a smooth book's near and far values, then a lumpy book's.
 _MULTIPLIERS = {
     "weight on this phase":        (  16, -20, 132,  81,  26,  27, 118,  70,  15,  27, 120,  72),
     "weight on the long run":      (   6,  34,  15,  13,   3,  44,  40,  35, -13, -14,  29,  43),
@@ -35,7 +35,8 @@ _MULTIPLIERS = {
     "peers' charge-offs over own": (  -3,   4,   8,  24,   4,  23, -10,  15, -11,  -3,  25,  38),
 }
 
-# Columns: the past-due, noncurrent and charge-off rates; for each, downwards and then upwards.
+# Fitted, in hundredths, for the past-due, noncurrent and charge-off rates. For each: downwards,
+# then upwards.
 _SPREADS = {
     "constant":                   ( -96,-267,-230,-158,  58,-151),
     "log lumpiness":              (  51,  -8,   4,  33, 106,  22),
@@ -49,7 +50,9 @@ _SPREADS = {
 }
 # fmt: on
 
+# Derived: by term, multiplier, smooth or lumpy, and near or far.
 MULTIPLIER_COEFFICIENTS = np.reshape(list(_MULTIPLIERS.values()), (-1, 3, 2, 2)) / 100
+# Derived: by term, rate, and down or up.
 SPREAD_COEFFICIENTS = np.reshape(list(_SPREADS.values()), (-1, 3, 2)) / 100
 # Its former name.
 DRIVER_COEFFICIENTS = MULTIPLIER_COEFFICIENTS

@@ -15,8 +15,9 @@ from estimation.result import Array
 
 MULTIPLIERS = ("past_due_entry", "noncurrent_entry", "charge_off_pace")
 
-# Half-lives in years over which a multiplier is read: recently, in this phase, and in the long run.
+# Assumed: a multiplier's half-lives in years, for its recent, its phase's and its long-run reading.
 MEMORIES = np.array([0.15, 1.0, 10.0])
+# Assumed: a reading's excess over 1 counts on up to this many times the flow that it was seen on.
 _REACH = 2.0
 
 

@@ -13,8 +13,11 @@ from estimation.result import Array
 # "skew" is the gap between a lumpy flow's median, which is what we forecast, and its mean.
 TERMS = ("weight on this phase", "weight on the long run", "skew", *OWN_SIGNALS, *PEER_SIGNALS)
 
+# Assumed: the share of the gap between the near and the far value that remains after a quarter.
 _GLIDE_PER_QUARTER = 0.7
+# Assumed: the years for which a multiplier is forecast, and the half-life of its return after them.
 _YEARS_FORECAST, _RETURN_HALF_LIFE_YEARS = 3, 2.0
+# Assumed: the signals can at most quadruple a multiplier, or quarter it.
 _LARGEST_TILT = np.log(4)
 
 

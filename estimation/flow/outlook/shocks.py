@@ -25,16 +25,18 @@ SPREAD_TERMS = (
 _SPREAD_SIGNALS = [
     OWN_SIGNALS.index(name) for name in ("noncurrent, recent", "noncurrent, recent, size", "swing")
 ]
-# A lumpy book's floor: this share of its recent level, and a loan or two (charge-offs: a year's).
+# Assumed: a lumpy book's floor holds this share of its last year's level.
 _FLOOR_SHARE = 0.5
+# Assumed: it also holds a loan or two, as a share of loans, for each rate (charge-offs: a year's).
 _FLOOR_AMOUNT = np.array([0.001, 0.001, 0.0008])
-# Arrears return to their mean, so shocks stop growing after this many years.
+# Assumed: arrears return to their mean, so shocks stop growing after this many years.
 _LONGEST_YEARS = 4.0
+# The shortest history, in transitions, that the coefficients were fitted on.
 _SHORTEST_CALIBRATED = 5
-# Of a shock's variance: the share that lasts, in a smooth book and in a lumpy one; and the share
-# of that which the three rates have in common.
-_LASTING = np.array([[0.9, 0.95, 0.9], [0.4, 0.7, 0.85]])
-_COMMON = 0.5
+# Assumed: the share of a shock's variance that lasts, and the share of that which the three rates
+# have in common.
+_LASTING, _COMMON = 0.87, 0.5
+# Numerical: the Gauss-Hermite nodes behind a mean over shocks.
 _NODES = 16
 
 
@@ -67,8 +69,7 @@ def shocked(rates: Array, signals: Signals, year: int, coefficients: Array, seed
     for step in range(1, steps):
         new = 1 / min(step + 1, _LONGEST_YEARS * year)
         lasting[step] = np.sqrt(1 - new) * lasting[step - 1] + np.sqrt(new) * lasting[step]
-    share = _LASTING[0] + signals.lumpiness * (_LASTING[1] - _LASTING[0])
-    shocks = (np.sqrt(share) * lasting + np.sqrt(1 - share) * passing).swapaxes(0, 1)
+    shocks = (np.sqrt(_LASTING) * lasting + np.sqrt(1 - _LASTING) * passing).swapaxes(0, 1)
     return _displaced(rates, shocks, signals, year, coefficients)
 
 

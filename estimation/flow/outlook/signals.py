@@ -29,16 +29,17 @@ PEER_SIGNALS = (
     *(f"peers' {rate} over own" for rate in _RATES),
 )
 
-# Half-lives in years of the levels that are compared: latest, recent, last year, and long run.
+# Assumed: half-lives in years of the levels compared: latest, recent, last year, and long run.
 _LEVELS = np.array([0.025, 0.25, 1.0, 7.5])
-# The mean distance from the long-run level, as a share of it, that counts as half a full swing.
+# Assumed: the mean distance from the long-run level, as a share of it, that is half a full swing.
 _HALF_SWING = 0.2
-# The same distance for the pace of charge-offs, at which it gets half of its tilt.
+# Assumed: the same distance for the pace of charge-offs, at which it gets half of its tilt.
 _HALF_MOBILE = 0.08
+# Assumed: the half-life, in years, over which roughness is averaged.
 _ROUGHNESS_YEARS = 2.5
-# The roughness of each rate at which a book is halfway from smooth to lumpy.
+# Assumed: the roughness of each rate at which a book is halfway from smooth to lumpy.
 _HALF_LUMPY = np.array([0.2, 0.2, 0.4])
-# A short history is taken to have begun with this many quarters at half that roughness.
+# Assumed: a history is taken to have begun with this many quarters at half that roughness.
 _ASSUMED_QUARTERS = 0.5
 
 

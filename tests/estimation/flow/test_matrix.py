@@ -206,3 +206,9 @@ def test_a_large_steady_book_reveals_rates_far_from_the_prior():
 def test_a_book_with_a_fixed_pace_of_charge_offs_is_forecast_to_keep_it():
     result = estimate(chain_book(loans=20_000_000))
     assert result.future_multipliers(4)["charge_off_pace"].to_numpy() == pytest.approx(1, abs=0.05)
+
+
+def test_years_without_a_charge_off_do_not_make_noncurrent_loans_safe_for_certain():
+    stocks = [[1_000, 5 + quarter % 3, 10 + quarter % 5] for quarter in range(40)]
+    chances = estimate(book_of(stocks, np.zeros(40))).one_year_default()
+    assert chances.loc["noncurrent", "high"] > 0.005

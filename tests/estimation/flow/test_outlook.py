@@ -151,6 +151,19 @@ def test_a_lumpy_books_default_probability_is_the_mean_loss_not_the_median():
     assert simulated.mean() > 1.15 * np.median(simulated)
 
 
+def test_a_short_history_widens_the_bands_but_hardly_raises_the_mean_loss():
+    def figures(book):
+        result = estimate(book)
+        return result.book_default()["probability"], result.charge_offs_ahead(4)["high"]
+
+    books = [chain_book(seed, loans=1_000) for seed in range(20)]
+    long = np.mean([figures(book) for book in books], axis=0)
+    short = np.mean([figures(book.between(book.periods[-8])) for book in books], axis=0)
+    mean, upper_end = short / long
+    assert mean == pytest.approx(1, abs=0.15)
+    assert upper_end > 1.5
+
+
 def test_a_steady_chain_is_forecast_to_stay_near_its_level():
     books = [
         chain_book(seed, cycle=0, start=(0.9595, 0.017, 0.0235), freq="M") for seed in range(5)
