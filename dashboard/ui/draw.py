@@ -88,6 +88,11 @@ def when_drawn(step: Callable[[], None]) -> None:
     _sheet().last_steps.append(step)
 
 
+def subject_drawn() -> Subject:
+    """What the page has last said that it is about."""
+    return _sheet().subject
+
+
 def finish_page() -> None:
     run_waiting_steps()
     for step in _sheet().last_steps:

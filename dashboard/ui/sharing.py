@@ -8,14 +8,14 @@ import streamlit as st
 
 from dashboard.analysis import Analysis
 from dashboard.analysis.link import split_link, to_link, to_query
-from dashboard.blocks import Block, Working
+from dashboard.blocks import Block, Subject, Working
 from dashboard.inputs import current_inputs
 from dashboard.pinned import has_results, kept_pages, kept_results, pin_with_results, working_out
 from dashboard.pinned.encoding import is_same
 from dashboard.results import subject_of
 from dashboard.site import PAGES
 from dashboard.ui.address import update, write_address
-from dashboard.ui.draw import refuse, show, show_instead, show_regardless, when_drawn
+from dashboard.ui.draw import refuse, show, show_instead, show_regardless, subject_drawn, when_drawn
 from dashboard.ui.navigation import current_page, go_to
 from dashboard.ui.waiting import while_connected
 from dashboard.views import revisions
@@ -30,12 +30,28 @@ _REPRODUCED = "reproduced_pin"
 
 
 def sharing_buttons(analysis: Analysis, page: str) -> None:
-    server = split_link(st.context.url or "")[0]
-    stem = f"rollwatch-{page}"
-    if PAGES[page].about_book:
-        with suppress(RollwatchError):
-            stem = subject_of(analysis).file_stem(PAGES[page].title)
+    server, title = split_link(st.context.url or "")[0], PAGES[page].title
+    files = st.container(horizontal=True, width="content", gap="xsmall", wrap=False)
 
+    def offer(subject: Subject) -> None:
+        with files:
+            _report_buttons(analysis, page, server, subject.file_stem(title))
+
+    if PAGES[page].about_book:
+        subject = subject_drawn()
+        with suppress(RollwatchError):
+            subject = subject_of(analysis)
+        offer(subject)
+    else:
+        # A file is named after the quarter, which such a page knows only once it has run.
+        when_drawn(lambda: offer(subject_drawn()))
+    help = "Get a link that keeps showing these numbers, even after the data or the model change."
+    if st.button("Share", key=_SHARE, type="primary", icon=":material/link:", help=help):
+        # Only a page that has run knows all the data that it used.
+        when_drawn(lambda: _share(analysis, page, server))
+
+
+def _report_buttons(analysis: Analysis, page: str, server: str, stem: str) -> None:
     def report(kind: str) -> bytes:
         from dashboard.exports.report import report_file
 
@@ -57,10 +73,6 @@ def sharing_buttons(analysis: Analysis, page: str) -> None:
         icon=":material/table:",
         help="Every table of the report, as numbers in Excel.",
     )
-    help = "Get a link that keeps showing these numbers, even after the data or the model change."
-    if st.button("Share", key=_SHARE, type="primary", icon=":material/link:", help=help):
-        # Only a page that has run knows all the data that it used.
-        when_drawn(lambda: _share(analysis, page, server))
 
 
 @st.dialog("Share this analysis", width="medium", on_dismiss="rerun")

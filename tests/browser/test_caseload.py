@@ -81,6 +81,10 @@ def test_a_list_outlives_a_restart_and_gives_a_comparison_and_a_pack(page, folde
         assert banks == changes(page).get_by_role("link").count()
         assert printed_pages(page, pack) <= 1 + 2 * banks + 1
 
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Workbook").first.click()
+        assert download.value.suggested_filename == "my-banks-15-banks-2023q4-caseload.xlsx"
+
         standing = page.get_by_role("region", name="Where they stand")
         headings, row = standing.locator("th").all_inner_texts(), standing.locator("tbody tr").first
         cells = row.locator("td").all_inner_texts()
