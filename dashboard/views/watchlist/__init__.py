@@ -49,10 +49,13 @@ def view(analysis: Analysis) -> Iterator[Block]:
 
 def finding(screen: Screen, banks: pd.DataFrame) -> str:
     """The worst of the banks that the filters keep."""
-    everyone = formats.counted(len(screen.banks), "bank")
+    ranked, everyone = screen.banks["score"].count(), formats.counted(len(screen.banks), "bank")
     if banks.empty:
         return f"None of the {everyone} that reported for {screen.quarter} matches these filters."
     is_filtered = len(banks) < len(screen.banks)
+    if 0 < ranked < len(screen.banks):
+        # Ranks are out of the first count, and the list's rows add up to both.
+        everyone = f"the {ranked:,} banks with a score (and {len(screen.banks) - ranked:,} without)"
     among = f"the {len(banks):,} selected from {everyone}" if is_filtered else everyone
     scored = banks.dropna(subset="score")
     if scored.empty:
@@ -65,8 +68,6 @@ def finding(screen: Screen, banks: pd.DataFrame) -> str:
         weakness = f"which has used up its {screen.basis}"
     short = int((scored["score"] > 1).sum()) if screen.has_capital else 0
     others = f"; {short - 1:,} more banks score above 100%" if short > 2 else ""
-    if not is_filtered and len(scored) < len(banks):
-        among = f"the {len(scored):,} banks with a score (and {len(banks) - len(scored):,} without)"
     return f"Of {among} at {screen.quarter}, look first at {name}, {weakness}{others}."
 
 

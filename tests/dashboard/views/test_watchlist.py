@@ -64,6 +64,7 @@ def test_the_page_opens_with_the_worst_bank_and_says_what_it_is_not():
         "12 banks with a score (and 1 without) at 2020Q4, look first at <b>Zenith</b> Savings (GA)"
         in texts()
     )
+    assert "selected from the 12 banks with a score (and 1 without)" in texts(find="zenith")
     assert "a screen on public data, not a supervisory rating" in texts()
     assert listed().index.tolist() == [*range(12, 0, -1), 13]
 
