@@ -1,4 +1,4 @@
-"""The tour's three errands, with no mouse."""
+"""Finding, stressing and sharing a bank, with no mouse."""
 
 from playwright.sync_api import expect
 
