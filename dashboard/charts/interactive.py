@@ -128,8 +128,8 @@ def _x_axis(panel: Panel, columns: int) -> Spec:
         return axis | ticks | {"type": "date", "hoverformat": exact, "tickangle": 0}
     if panel.categories:
         return axis | {"type": "category"}
-    ticks = {"nticks": 10 if columns == 1 else 5 if columns < 4 else 4, "tickangle": 0}
-    return axis | _number_formats(panel.x_axis) | ticks
+    level = {"nticks": 10 if columns == 1 else 5 if columns < 4 else 4, "tickangle": 0}
+    return axis | _number_formats(panel.x_axis) | level
 
 
 def _y_axis(panel: Panel) -> Spec:
