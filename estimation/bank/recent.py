@@ -20,6 +20,7 @@ QUARTERS_USED = 24
 
 # A quarter's flow beyond these shares of the loans is a sale, a restatement or a slip of units.
 _FLOW_LIMITS = (-0.02, 0.25)
+_FARM = list(LOAN_TYPES).index("agricultural")
 _IS_RESIDENTIAL = np.array(list(LOAN_TYPES)) == "residential"
 _IS_CONSUMER = np.isin(list(LOAN_TYPES), CONSUMER_TYPES)
 
@@ -64,7 +65,7 @@ class RecentAccounts:
     def reported(self, item: str) -> Array:
         """An item by loan type, like ``loans``. It is NaN unless the bank gave it, or it is all
         that remains of the total."""
-        given = self._by_type(item)
+        given = self._placed(item)
         lacking = np.isnan(given) & (self.loans > 0)
         is_alone = lacking & (lacking.sum(axis=-1, keepdims=True) == 1)
         return np.where(is_alone, self._remainder(item, given), given)
@@ -72,7 +73,7 @@ class RecentAccounts:
     def allotted(self, item: str, usual: Array) -> Array:
         """An item by loan type, where the types that lack it share what remains of the total, in
         proportion to their loans times their ``usual`` rates."""
-        given = self._by_type(item)
+        given = self._placed(item)
         weights = np.where(np.isnan(given), self.loans * usual, 0)
         shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
         allotted = np.where(np.isnan(given), shares * self._remainder(item, given), given)
@@ -105,6 +106,26 @@ class RecentAccounts:
         """(bank, quarter): additions to nonaccrual, with a half-year's shared between its two."""
         added = per_period(self.history("nonaccrual_additions"), self.period, QUARTERS_A_YEAR)
         return np.where(added <= _FLOW_LIMITS[1] * self.loans.sum(axis=-1), added, np.nan)
+
+    def misfiled(self, item: str) -> Array:
+        """(bank, quarter): arrears filed under other loans that must be on farm loans.
+
+        Small banks file the two as one line, and some leave the note on its farm part at zero. That
+        shows where other loans have more arrears than loans; the two then share those by size.
+        """
+        return self._misfiled(item, self._by_type(item))
+
+    def _misfiled(self, item: str, given: Array) -> Array:
+        rest, farm = self._remainder(item, given)[..., 0], self.loans[..., _FARM]
+        room = np.where(np.isnan(given), self.loans, 0).sum(axis=-1)
+        is_misfiled = (rest > room) & np.isfinite(given[..., _FARM])
+        return np.where(is_misfiled, rest * ratio(farm, farm + room), 0)
+
+    def _placed(self, item: str) -> Array:
+        given = self._by_type(item)
+        if item != "net_charge_offs":
+            given[..., _FARM] += self._misfiled(item, given)
+        return given
 
     def _by_type(self, item: str) -> Array:
         values = np.full((len(self.latest), QUARTERS_USED, len(LOAN_TYPES)), np.nan)

@@ -30,6 +30,8 @@ Cover = Literal["short", "thin", "covers", "ample"]
 SEVERITIES = np.linspace(0, MAX_SEVERITY, 101)
 # Loan types are scaled to add up to the total, so a book may differ from its row by this share.
 _SAME_LOANS = 0.05
+# Arrears under this share of loans may be a filing's rounding.
+_WORTH_TELLING = 0.0001
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +162,9 @@ class Review:
             yield "No loans by type: the mix of the average US bank stands in."
         elif not self.reports_arrears_by_type:
             yield "No arrears by loan type: the totals are shared out by each type's usual rates."
+        misfiled = sum(filings.misfiled(item)[0, -1] for item in ("past_due", "noncurrent"))
+        if misfiled > _WORTH_TELLING * self._reported(column("total", "loans")):
+            yield "No full arrears on farm loans: other loans have too many, so the two share them."
         if OTHER in self.loan_types.index and (
             absent := [LOAN_TYPES[n].lower() for n in NAMED_TYPES if lacks(column(n, "loans"))]
         ):

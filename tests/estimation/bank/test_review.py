@@ -60,6 +60,14 @@ def test_no_loan_type_shows_more_arrears_than_loans():
     assert np.isnan(other["noncurrent_rate"]) and other["past_due_rate"] == pytest.approx(0.5)
 
 
+def test_farm_arrears_filed_under_other_loans_are_not_lost():
+    farm = {"LNLSGR": 9e5, "LNAG": 9.9e4, "NALNLS": 1e4, "P3AG": 0, "P9AG": 0}
+    misfiled, plain = review(bank(**farm, NAAG=0)), review(bank(**farm, NAAG=9.9e3))
+    assert misfiled.loan_types.at["agricultural", "noncurrent_rate"] == pytest.approx(0.1)
+    assert misfiled.figures["lifetime_loss"] == pytest.approx(plain.figures["lifetime_loss"])
+    assert set(misfiled.lacking) > set(plain.lacking)
+
+
 def test_guaranteed_arrears_cause_no_loss():
     arrears = {"P9LNLS": 8e4, "P9RERES": 8e4}
     covered = stressed(**arrears, P9GTYGNM=8e4, NAGTYGNM=0)
