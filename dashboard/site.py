@@ -19,13 +19,16 @@ class Page:
     question: str
     about_book: bool = True
     group: str = LOAN_BOOK
+    has_charts: bool = True
 
 
 HOME = "overview"
 PAGES = {
     "watchlist": Page("Watch list", "Which banks should I look at first?", False, SUPERVISE),
-    "caseload": Page("Caseload", "What changed at my banks?", False, SUPERVISE),
-    "bank": Page("Bank review", "Can this bank absorb what is coming?", group=SUPERVISE),
+    "caseload": Page("Caseload", "What changed at my banks?", False, SUPERVISE, has_charts=False),
+    "bank": Page(
+        "Bank review", "Can this bank absorb what is coming?", group=SUPERVISE, has_charts=False
+    ),
     "stress": Page("Stress", "What would a recession do to its capital?", group=SUPERVISE),
     HOME: Page("Overview", "How is this book doing, and where is it heading?"),
     "matrix": Page("Matrix", "How do loans move, and how likely is default?"),
@@ -34,9 +37,9 @@ PAGES = {
     "errors": Page("Errors", "Which estimator forecasts best?"),
     "regimes": Page("Regimes", "Has this book's behaviour changed?"),
     "drivers": Page("Drivers", "What in the economy drives this book?"),
-    "data": Page("Data", "Where did the numbers come from?", group=DATA),
+    "data": Page("Data", "Where did the numbers come from?", group=DATA, has_charts=False),
     "tape": Page("Tape", "What does loan-level data show?", False, DATA),
-    "methods": Page("Methods", "How were the numbers made?", group=DATA),
+    "methods": Page("Methods", "How were the numbers made?", group=DATA, has_charts=False),
 }
 
 

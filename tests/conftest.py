@@ -5,9 +5,31 @@ import pytest
 from hypothesis import settings
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+# Browsers, servers, whole pages and long fits, which ``make quick`` leaves to ``make test``.
+SLOW = (
+    *("tests/browser", "tests/pages", "tests/test_docs.py"),
+    *("dashboard/cli", "dashboard/pinned", "dashboard/views", "dashboard/test_workers.py"),
+    *("fdic_client/system", "fdic_client/test_limits.py", "test_forms.py", "tapes/test_layouts.py"),
+    *("regimes/test_breaks.py", "reliability/test_identification.py"),
+)
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Leave out real data and slow files.")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("quick") and any(map(collection_path.match, SLOW)):
+        return True
+    return None
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        items[:] = [item for item in items if "data" not in item.fixturenames]
 
 
 def pytest_make_parametrize_id(val):

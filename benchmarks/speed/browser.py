@@ -41,15 +41,15 @@ def run() -> list[Result]:
         pairs = [(_visit(browser, bare=False), _visit(browser, bare=True)) for _ in range(_SERVERS)]
     ours, bare = zip(*pairs, strict=True)
     measures = {
-        "First chart, from launching the server": lambda visit: [visit.from_launch],
-        "First chart, from the first request to it": lambda visit: [visit.from_request],
-        "A changed window, refitted and redrawn": lambda visit: visit.redraws,
+        "First chart, from launching the server": (lambda visit: [visit.from_launch], 2),
+        "First chart, from the first request to it": (lambda visit: [visit.from_request], 1.5),
+        "A changed window, refitted and redrawn": (lambda visit: visit.redraws, 1.4),
     }
     results = []
-    for name, times in measures.items():
+    for name, (times, target) in measures.items():
         mine, theirs = (median(t for visit in side for t in times(visit)) for side in (ours, bare))
         baseline = f"bare page, {theirs:.2f} s"
-        results.append(Result(name, f"{mine:.2f} s", baseline, mine / theirs, "at most", 2))
+        results.append(Result(name, f"{mine:.2f} s", baseline, mine / theirs, "at most", target))
     return results
 
 

@@ -14,6 +14,7 @@ from dashboard.ui.address import complete_address, read_address, take_refused_ch
 from dashboard.ui.controls.book import book_controls
 from dashboard.ui.controls.model import model_controls
 from dashboard.ui.draw import refuse, when_answered
+from dashboard.ui.head_start import fetch_plotly
 from dashboard.ui.marks import own_priors_mark, window_mark
 from dashboard.ui.navigation import current_page, draw_menu
 from dashboard.ui.settling import offer_corrections
@@ -42,9 +43,13 @@ def open_page(
     """
     page = current_page()
     st.html(f"<style>{_STYLE}</style>")
+    unseen = st.container(key="unseen")
+    if PAGES[page].has_charts:
+        with unseen:
+            fetch_plotly()
     reading = read_address()
     analysis = completed(with_book(reading.analysis) if book else reading.analysis)
-    with st.container(key="unseen"):
+    with unseen:
         complete_address(analysis)
     menu = st.container()
     heading = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")

@@ -18,6 +18,7 @@ from streamlit.web.server.starlette.starlette_server_config import USER_COOKIE_N
 from streamlit.web.server.starlette.starlette_websocket import _get_signed_cookie_with_chunks
 
 from dashboard.ui.access import current_policy
+from dashboard.ui.head_start import open_first_book
 from dashboard.workers import WorkerPool, serving_with
 from estimation.errors import InputError
 from fdic_client import settings
@@ -63,6 +64,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     _open_browser()
     try:
         with serving_with(worker_pool()):
+            open_first_book()
             yield
     finally:
         clear_spare()
