@@ -56,6 +56,10 @@ nav:
           - methods/watch-list.md
       - One book:
           - methods/flow.md
+          - methods/flow-prior.md
+          - methods/flow-matrix.md
+          - methods/flow-outlook.md
+          - methods/flow-constants.md
           - methods/backtests.md
           - methods/marks.md
           - methods/shares.md
@@ -70,6 +74,7 @@ nav:
       - validation/watch-list.md
       - validation/flags.md
       - validation/flow.md
+      - validation/flow-parts.md
       - validation/marks.md
   - Reference:
       - reference/banks.md
@@ -85,3 +90,4 @@ nav:
   - Develop:
       - contributing.md
       - architecture.md
+      - extending.md

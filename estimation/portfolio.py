@@ -21,9 +21,7 @@ from estimation.reported import REPORTED
 from estimation.states import (
     CALL_REPORT_STATES,
     MERGED_STATES,
-    NONACCRUAL,
     NONCURRENT,
-    PAST_DUE_90,
     state_label,
 )
 from estimation.vocabulary import first_noncurrent
@@ -167,18 +165,17 @@ class Portfolio:
     @cached_property
     def rates(self) -> pd.DataFrame:
         """Past-due and noncurrent shares of loans, and charge-offs over opening loans."""
-        loans = self.loans.where(self.loans > 0)
+        stocks, loans = self.stocks.to_numpy(float), self.loans.to_numpy(float)
+        loans = np.where(loans > 0, loans, np.nan)
 
-        def share(states: tuple[str, ...]) -> pd.Series:
-            return self.stocks[list(states)].sum(axis=1, min_count=1) / loans
+        def share(states: tuple[str, ...]) -> NDArray[np.float64]:
+            held = stocks[:, [self.states.index(state) for state in states]]
+            return np.where(np.isnan(held).all(axis=1), np.nan, np.nansum(held, axis=1)) / loans
 
-        charge_offs = np.nan if self.charge_offs is None else self.charge_offs
-        columns = (
-            share(self.past_due_states),
-            share(self.noncurrent_states),
-            (charge_offs / loans.shift()).where(self.usable),
-        )
-        return pd.DataFrame(dict(zip(RATES, columns, strict=True)))
+        lost = np.nan if self.charge_offs is None else self.charge_offs.to_numpy(float)
+        lost = np.where(self.usable, lost / np.roll(loans, 1), np.nan)
+        columns = share(self.past_due_states), share(self.noncurrent_states), lost
+        return pd.DataFrame(np.column_stack(columns), self.periods, list(RATES))
 
     def between(self, start: object = None, end: object = None) -> Portfolio:
         """The periods from ``start`` to ``end``, both included. None leaves that end open."""
@@ -192,15 +189,15 @@ class Portfolio:
                 f"The window lies outside the data, which run from {self.window}; choose dates "
                 "within them."
             )
-        series = series_fields({name: values[keep] for name, values in self.series.items()})
+        rows = slice(keep.argmax(), keep.argmax() + keep.sum())
+        tables = {name: getattr(self, name) for name in ("stocks", "reported", *FLOWS, *BUFFERS)}
         left_out = frozenset(period for period in self.left_out if first < period <= last)
         return replace(
             self,
-            stocks=self.stocks[keep],
             left_out=left_out,
             doubts=tuple(doubt for doubt in self.doubts if left_out or doubt.setting != "jumps"),
             notes=_notes_between(self.notes, first, last),
-            **series,
+            **{name: table.iloc[rows] for name, table in tables.items() if table is not None},
         )
 
     def merged(self) -> Portfolio:
@@ -209,8 +206,9 @@ class Portfolio:
 
     @cached_property
     def _merged(self) -> Portfolio:
-        noncurrent = self.stocks[PAST_DUE_90] + self.stocks[NONACCRUAL]
-        stocks = self.stocks.iloc[:, :2].assign(**{NONCURRENT: noncurrent})
+        current, past_due, late, nonaccrual = self.stocks.to_numpy(float).T
+        merged = np.column_stack([current, past_due, late + nonaccrual])
+        stocks = pd.DataFrame(merged, self.periods, [*self.states[:2], NONCURRENT])
         return replace(self, stocks=stocks, first_noncurrent=None)
 
 

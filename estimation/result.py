@@ -36,12 +36,9 @@ class Paths:
     def table(self, first: pd.Period, level: float = 0.9) -> pd.DataFrame:
         """A row per period from ``first``: each of ``RATES`` with its ``_low`` and ``_high``."""
         low, high = enclosing(self.point, self.simulated, level)
-        columns = {
-            f"{rate}{suffix}": values[:, index]
-            for index, rate in enumerate(RATES)
-            for suffix, values in {"": self.point, "_low": low, "_high": high}.items()
-        }
-        return pd.DataFrame(columns, pd.period_range(first, periods=len(low), name="period"))
+        names = [f"{rate}{suffix}" for rate in RATES for suffix in ("", "_low", "_high")]
+        values = np.stack([self.point, low, high], axis=-1).reshape(len(low), len(names))
+        return pd.DataFrame(values, pd.period_range(first, periods=len(low), name="period"), names)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

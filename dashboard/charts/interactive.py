@@ -36,9 +36,23 @@ _ROW_GAP, _NARROW_ROW_GAP = 78, 52
 
 def to_plotly(drawing: Drawing, narrow: bool = False) -> go.Figure:
     """A ``narrow`` plot is for the sidebar, and has no vertical axes to make room for."""
-    traces, layout = _heat_map(drawing) if isinstance(drawing, HeatMap) else _plot(drawing, narrow)
     # Plotly's checks take longer than most estimates; the tests run them on every kind of mark.
-    return go.Figure({"data": traces, "layout": {"template": {}, **layout}}, _validate=False)
+    return go.Figure(_figure(drawing, narrow), _validate=False)
+
+
+class PageFigure(go.Figure):
+    """For ``st.plotly_chart``, which asks only for the dictionary. A figure would copy it twice."""
+
+    def __init__(self, drawing: Drawing, narrow: bool = False) -> None:
+        self._spec = _figure(drawing, narrow)
+
+    def to_dict(self) -> Spec:
+        return self._spec
+
+
+def _figure(drawing: Drawing, narrow: bool) -> Spec:
+    traces, layout = _heat_map(drawing) if isinstance(drawing, HeatMap) else _plot(drawing, narrow)
+    return {"data": traces, "layout": {"template": {}, **layout}}
 
 
 def as_text(text: object) -> str:
@@ -153,7 +167,7 @@ def _number_formats(kind: str) -> Spec:
 def _positions(values: Any) -> list[Any]:
     index = pd.Index(values)
     if isinstance(index, pd.PeriodIndex):
-        return as_named(index).asfreq("D", "start").astype(str).tolist()
+        return as_named(index).asfreq("D", "start").asi8.astype("M8[D]").astype(str).tolist()
     return [as_text(value) if isinstance(value, str) else value for value in index.tolist()]
 
 

@@ -1,5 +1,6 @@
 """Blocks on the page, each chart and table with its exports."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
@@ -22,7 +23,7 @@ from dashboard.blocks import (
     Working,
     or_refusal,
 )
-from dashboard.charts.interactive import to_plotly
+from dashboard.charts.interactive import PageFigure
 from dashboard.exports.charts import chart_html, chart_image
 from dashboard.exports.tables import table_csv, table_html, tables_xlsx
 from dashboard.ui.text import as_markdown
@@ -41,6 +42,8 @@ _GRID_FORMATS: dict[formats.Format, str] = {
     formats.count: "%,d",
 }
 _CHART_CONFIG = {"displayModeBar": False}
+# Python runs one thread at a time, so the page pauses for the server to send its first chart.
+_SECONDS_TO_SEND = 0.005
 
 
 class _Sheet:
@@ -212,9 +215,13 @@ def _draw_chart(chart: Chart) -> None:
             "SVG": lambda: chart_image(chart, subject, "svg"),
             "HTML": lambda: chart_html(chart, subject),
         }
-        _title_with_exports(chart.title, "Export chart", files)
-        figure = to_plotly(chart.drawing)
+        # The figure goes ahead of its title, whose export buttons are many messages.
+        title, figure = st.container(), PageFigure(chart.drawing)
         st.plotly_chart(figure, key=_sheet().key("chart"), alt=chart.alt, config=_CHART_CONFIG)
+        if not _sheet().has_chart:
+            time.sleep(_SECONDS_TO_SEND)
+        with title:
+            _title_with_exports(chart.title, "Export chart", files)
         if chart.caption:
             st.caption(as_markdown(chart.caption))
 

@@ -27,7 +27,7 @@ def open_first_book() -> None:
             open_book(with_book(Analysis()))
             catalog().featured()
 
-    # Otherwise each full collection walks every module, and holds up a page for a tenth of a second.
+    # Otherwise each full collection walks every module, and holds a page up for 0.1 seconds.
     gc.freeze()
     threading.Thread(target=work, name="first book", daemon=True).start()
 
@@ -43,4 +43,4 @@ def fetch_plotly() -> None:
 def _plotly_script() -> str | None:
     scripts = Path(st.__file__).parent / "static"
     found = next(scripts.glob("static/js/PlotlyChart.*.js"), None)
-    return found and f"./{found.relative_to(scripts).as_posix()}"
+    return f"./{found.relative_to(scripts).as_posix()}" if found else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from dashboard.charts import Line
@@ -17,13 +18,14 @@ def projected_line(
 
     It starts at the last reported point, so that the two lines join.
     """
+    last = past.to_numpy(float)[-1:]
     point, *band = (
-        pd.concat([past.tail(1), ahead[column]])
-        for end in _ENDS
-        if (column := f"{past.name}{end}") in ahead
+        np.append(last, ahead[column]) for end in _ENDS if (column := f"{past.name}{end}") in ahead
     )
     low, high = band or (None, None)
-    return Line(name, point.index, point, colour, low=low, high=high, style=style)
+    return Line(
+        name, past.index[-1:].append(ahead.index), point, colour, low=low, high=high, style=style
+    )
 
 
 def with_ends(labels: Mapping[str, str]) -> dict[str, str]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.analysis import Analysis
 from dashboard.charts import Plot
-from dashboard.charts.interactive import to_plotly
+from dashboard.charts.interactive import PageFigure
 from dashboard.formats import percent
 from dashboard.results import fitted
 from dashboard.ui import widgets
@@ -105,7 +105,7 @@ def _fitted(analysis: Analysis, method: str) -> Estimate | None:
 
 
 def _small_plot(plot: Plot, key: str, alt: str) -> None:
-    st.plotly_chart(to_plotly(plot, narrow=True), key=key, alt=alt, config={"staticPlot": True})
+    st.plotly_chart(PageFigure(plot, narrow=True), key=key, alt=alt, config={"staticPlot": True})
 
 
 def _rate_input(origin: str, end: str, rate: float | None, usual: float | None) -> None:

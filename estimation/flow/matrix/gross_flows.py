@@ -78,7 +78,10 @@ class GrossFlows(NamedTuple):
         items = {str(name): values.to_numpy(float) for name, values in book.reported.items()}
         flows = reported_flows(items, book.periods[-1], book.periods_per_year)
         # A figure for several periods is not known until the last of them.
-        is_filed = book.reported.filter(like="nonaccrual_").notna().any(axis=1).to_numpy()
+        filings = [values for name, values in items.items() if name.startswith("nonaccrual_")]
+        if not filings:
+            return None
+        is_filed = np.isfinite(filings).any(axis=0)
         filed = np.where(np.append(is_filed, False)[positions], positions, -1).max(axis=1)
         late = book.stocks[PAST_DUE_90] if book.merged() is not book else 0 * book.loans
         stocks, accruing, flows = (
