@@ -1,5 +1,6 @@
 """What surrounds the pages in a server: its workers, and sign-in for downloads and uploads."""
 
+import gc
 import json
 import os
 from collections.abc import AsyncIterator
@@ -18,7 +19,6 @@ from streamlit.web.server.starlette.starlette_server_config import USER_COOKIE_N
 from streamlit.web.server.starlette.starlette_websocket import _get_signed_cookie_with_chunks
 
 from dashboard.ui.access import current_policy
-from dashboard.ui.head_start import open_first_book
 from dashboard.workers import WorkerPool, serving_with
 from estimation.errors import InputError
 from fdic_client import settings
@@ -61,10 +61,11 @@ def worker_pool() -> WorkerPool:
 
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
+    # Otherwise each full collection walks every module, and holds a page up for 0.1 seconds.
+    gc.freeze()
     _open_browser()
     try:
         with serving_with(worker_pool()):
-            open_first_book()
             yield
     finally:
         clear_spare()

@@ -21,7 +21,7 @@ _SECONDS_BETWEEN_MOVES = 0.25
 _QUEUED = ":material/hourglass_top:"
 _SECONDS_UNTOLD = 2
 
-turns = Turns(longest=1.5)
+_turns = Turns(longest=1.5)
 
 
 class _VisitorLeftError(Exception):
@@ -45,11 +45,11 @@ def attending() -> Iterator[None]:
             tell(place)
 
     def behind_other_work(place: int) -> None:
-        turns.give_up()
+        _turns.give_up()
         tell(place)
 
     with (
-        turns.taken(before_turn),
+        _turns.taken(before_turn),
         at_checkpoints(_stop_if_asked),
         watching_queue(behind_other_work),
     ):
@@ -73,7 +73,7 @@ def wait_for(label: str, work: Callable[[], T], meanwhile: Callable[[], None]) -
 
     def show_place(place: int) -> None:
         nonlocal last_place
-        turns.give_up()
+        _turns.give_up()
         if place and place != last_place:
             slot.info(f"{label.rstrip('.')}. {_in_queue(place)}", icon=_QUEUED)
         elif last_place and not place:
