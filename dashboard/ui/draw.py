@@ -1,6 +1,5 @@
 """Blocks on the page, each chart and table with its exports."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
@@ -27,7 +26,7 @@ from dashboard.charts.interactive import PageFigure
 from dashboard.exports.charts import chart_html, chart_image
 from dashboard.exports.tables import table_csv, table_html, tables_xlsx
 from dashboard.ui.text import as_markdown
-from dashboard.ui.waiting import wait_for
+from dashboard.ui.waiting import let_browser_draw, wait_for
 from estimation.doubts import Doubt
 from estimation.errors import RollwatchError
 
@@ -42,8 +41,6 @@ _GRID_FORMATS: dict[formats.Format, str] = {
     formats.count: "%,d",
 }
 _CHART_CONFIG = {"displayModeBar": False}
-# Python runs one thread at a time, so the page pauses for the server to send its first chart.
-_SECONDS_TO_SEND = 0.005
 
 
 class _Sheet:
@@ -219,7 +216,7 @@ def _draw_chart(chart: Chart) -> None:
         title, figure = st.container(), PageFigure(chart.drawing)
         st.plotly_chart(figure, key=_sheet().key("chart"), alt=chart.alt, config=_CHART_CONFIG)
         if not _sheet().has_chart:
-            time.sleep(_SECONDS_TO_SEND)
+            let_browser_draw()
         with title:
             _title_with_exports(chart.title, "Export chart", files)
         if chart.caption:

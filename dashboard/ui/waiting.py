@@ -20,6 +20,7 @@ T = TypeVar("T")
 _SECONDS_BETWEEN_MOVES = 0.25
 _QUEUED = ":material/hourglass_top:"
 _SECONDS_UNTOLD = 2
+_SECONDS_TO_DRAW = 0.06
 
 _turns = Turns(longest=1.5)
 
@@ -91,6 +92,12 @@ def wait_for(label: str, work: Callable[[], T], meanwhile: Callable[[], None]) -
         result = work()
     slot.empty()
     return result
+
+
+def let_browser_draw() -> None:
+    """Pause after a first chart, unless another visitor waits: more messages would hold it up."""
+    if not _turns.has_queue:
+        time.sleep(_SECONDS_TO_DRAW)
 
 
 def while_connected(make: Callable[[], bytes]) -> Callable[[], bytes]:

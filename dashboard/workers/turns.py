@@ -19,6 +19,10 @@ class Turns:
         self._holder: int | None = None
         self._ends_at = 0.0
 
+    @property
+    def has_queue(self) -> bool:
+        return bool(self._queue)
+
     @contextmanager
     def taken(self, meanwhile: Callable[[int], None]) -> Iterator[None]:
         """Wait for this thread's turn. ``meanwhile`` is told its place, and may raise to leave."""
