@@ -39,6 +39,13 @@ def beside_the_fed() -> Iterator[list[str]]:
         yield [_label(name), *(f"{rate:.1%}" for rate in rates)]
 
 
+def beside_the_allowance() -> Iterator[list[str]]:
+    for quarter in ("2021Q4", "2023Q4", "2025Q4"):
+        found = review(Bank(samples.loan_type("total").between(None, quarter), industry())).figures
+        loss, allowance = found["lifetime_loss_rate"], found["allowance_rate"]
+        yield [quarter, f"{loss:.2%}", f"{allowance:.2%}", f"{loss / allowance:.2f}"]
+
+
 def crisis_by_type() -> Iterator[list[str]]:
     for name in _TYPES:
         book, outcomes = (
@@ -87,6 +94,7 @@ def report() -> str:
     crisis += ["Peak noncurrent, model / actual", "Peak past due, model / actual"]
     dates = ["Tests", "Model", "Actual", "Mean miss", "Miss of no change", "Within the 90% range"]
     tables = (
+        table(["Under CECL", "Lifetime loss", "Allowance", "Ratio"], beside_the_allowance()),
         table(["The 2026 scenarios, from 2025Q4", *fed], beside_the_fed()),
         table(["From 2007Q4, given what followed", *crisis], crisis_by_type()),
         table(["Loan types, from year-ends", *dates], other_dates()),
