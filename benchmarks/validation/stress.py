@@ -41,7 +41,7 @@ def beside_the_fed() -> Iterator[list[str]]:
 
 def beside_the_allowance() -> Iterator[list[str]]:
     for quarter in ("2021Q4", "2023Q4", "2025Q4"):
-        found = review(Bank(samples.loan_type("total").between(None, quarter), industry())).figures
+        found = review(Bank(samples.loan_type("total"), industry()), as_of=quarter).figures
         loss, allowance = found["lifetime_loss_rate"], found["allowance_rate"]
         yield [quarter, f"{loss:.2%}", f"{allowance:.2%}", f"{loss / allowance:.2f}"]
 
