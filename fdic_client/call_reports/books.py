@@ -12,6 +12,7 @@ from fdic_client.call_reports.breaks import known_breaks, uncollected_flows
 from fdic_client.call_reports.cleaning import FIRST_YEAR_OF_30_89, clean_panel
 from fdic_client.call_reports.groups import ALL_BANKS, Group
 from fdic_client.call_reports.memoranda import MEMORANDA
+from fdic_client.call_reports.names import ordinary_capitals
 from fdic_client.call_reports.notes import FINDINGS, WHOLE_BANK_BUFFERS, WITH_FARM_LOANS, notes_from
 from fdic_client.call_reports.sums import membership_changes, sum_banks
 from fdic_client.categories import API_FIELDS, CATEGORIES, available_categories, require_category
@@ -148,12 +149,13 @@ def _book(
     **details: Any,
 ) -> Portfolio:
     complete = history.index[history[CURRENT].notna() & (history["loans"] > 0)]
+    bank = ordinary_capitals(details["name"])
     if complete.empty and history.get("farm_unreported", pd.Series(dtype=bool)).any():
         why = FINDINGS["farm_unreported"][1]
-        raise InputError(f"{details['name']} reports no farm arrears. {why}")
+        raise InputError(f"{bank} reports no farm arrears. {why}")
     if complete.empty:
         raise InputError(
-            f"{details['name']} reports no quarter with both loans and arrears for the loan type "
+            f"{bank} reports no quarter with both loans and arrears for the loan type "
             f"'{CATEGORIES[category].label}'; choose another loan type or bank."
         )
     notes = [*([_SIMULATED] if simulated else []), *notes]
