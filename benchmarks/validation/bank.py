@@ -30,7 +30,7 @@ from fdic_client.system.failures import read_failures
 
 CRISIS_YEARS, CALM_YEARS = (2007, 2008), (2004, 2012, 2013, 2015, 2016, 2021)
 # The fit saw no bank from these origins.
-UNSEEN_YEARS = (2014, 2016, 2018)
+UNSEEN_YEARS = (2016, 2018)
 _LOSSES = column("total", "net_charge_offs")
 _SOURCES = {CALL_REPORTS: "Call reports", PANEL: "The panel, which has no additions"}
 
@@ -94,7 +94,7 @@ def _inflow_rows() -> Iterator[list[object]]:
         years = {year: inflows(source, year) for year in range(2012, 2019)}
         for label, chosen in {
             "2012-2018": years,
-            "2014, 2016, 2018 (not in the fit)": UNSEEN_YEARS,
+            "2016, 2018 (not in the fit)": UNSEEN_YEARS,
         }.items():
             found = pd.concat([years[year] for year in chosen])
             each = [against_no_change(years[year])[0] for year in chosen]

@@ -49,7 +49,9 @@ def _sensitivities() -> Iterator[list[str]]:
     }
     variants = {name: Assessment.of(filings, 1e-3, one) for name, one in assumptions.items()}
     for name in _SCALED:
-        constants = replace(fitted, **{name: np.minimum(1.25 * getattr(fitted, name), 1.25)})
+        # No more than the whole stock can leave in a quarter.
+        most = 1 if name == "exit" else np.inf
+        constants = replace(fitted, **{name: np.minimum(1.25 * getattr(fitted, name), most)})
         variants[f"`{name}` a quarter higher"] = Assessment.of(filings, 1e-3, constants=constants)
     shown = ("pd_one_year", "lifetime_loss_rate", "stress_loss_rate", "lowest_leverage_ratio")
     for name, banks in variants.items():

@@ -88,7 +88,9 @@ def command(
     banks = selected_banks(screen, analysis)
     if as_csv:
         banks = banks if failed is None else with_failure_dates(banks, failed, screen)
-        sys.stdout.write(frame_csv(banks.iloc[:top]))
+        # Programs may read by position, so new columns follow those of the first release.
+        first = [*banks.loc[:, :"data_note"], *banks.filter(["peer_percentile", "failed_on"])]
+        sys.stdout.write(frame_csv(banks.iloc[:top][[*first, *banks.drop(columns=first)]]))
         return
     _print_list(screen, banks, top or _ROWS_PRINTED)
     if macro and (known := screen.banks.dropna(subset="stressed_category")).size:

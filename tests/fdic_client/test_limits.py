@@ -16,7 +16,7 @@ from fdic_client.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 
-# Each file gets 5 seconds of processor time, and 400 MB on top of the libraries.
+# Each file gets 6 seconds of processor time, and 400 MB on top of the libraries.
 READER = """
 import json, resource, sys, time
 import pyarrow.parquet

@@ -31,6 +31,11 @@ def test_csv_lists_every_bank_worst_first_with_rates_as_fractions(file, capsys):
     assert banks.loc[6, "name"] == "'=SUM(A1)"
 
 
+def test_the_first_releases_columns_keep_their_places(file, capsys):
+    names = list(screened(capsys, file))
+    assert [names.index(name) for name in ("score", "reason", "peer_percentile")] == [5, 23, 25]
+
+
 def test_filters_keep_the_whole_systems_ranks(file, capsys):
     banks = screened(capsys, file, "--state", "ga", "--top", "2", "--peers", "1,2,3,4,6")
     assert banks[["cert", "rank", "peer_percentile"]].to_numpy().tolist() == [
