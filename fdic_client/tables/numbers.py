@@ -117,6 +117,9 @@ def _read_text(cell: str) -> Written | None:
             size = float(plain + (match["exponent"] or ""))
             if math.isfinite(size):
                 values[mark] = -size if signs in ("-", "()") else size
+    # Before an exponent, the one mark of 9.500E+03 is the decimal one.
+    if match["exponent"] and len(values) == 2:
+        values = {mark: values[mark] for mark in values if mark in match["digits"]} or values
     symbol = re.sub(r"[-+() ]", "", around)
     return Written(values, symbol, match["digits"]) if values else None
 
