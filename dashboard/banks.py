@@ -33,6 +33,11 @@ def all_loans(analysis: Analysis) -> Analysis:
     return analysis
 
 
+def as_reviewed(analysis: Analysis) -> Analysis:
+    """All its loans, with the stress settings under which a test has a whole bank's review."""
+    return all_loans(analysis).changed(sensitivities="blend", recovery_rate=None)
+
+
 def bank_of(analysis: Analysis) -> Bank | None:
     """The bank behind the book, from the window's start; None if the book is all there is."""
     book = book_id(analysis)

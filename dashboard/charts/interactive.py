@@ -34,10 +34,9 @@ _TITLE_LETTERS_ACROSS, _Y_TITLE_LETTERS = 80, 10
 _ROW_GAP, _NARROW_ROW_GAP = 78, 52
 
 
-def to_plotly(drawing: Drawing, narrow: bool = False) -> go.Figure:
-    """A ``narrow`` plot is for the sidebar, and has no vertical axes to make room for."""
+def to_plotly(drawing: Drawing) -> go.Figure:
     # Plotly's checks take longer than most estimates; the tests run them on every kind of mark.
-    return go.Figure(_figure(drawing, narrow), _validate=False)
+    return go.Figure(_figure(drawing), _validate=False)
 
 
 class PageFigure(go.Figure):
@@ -50,7 +49,8 @@ class PageFigure(go.Figure):
         return self._spec
 
 
-def _figure(drawing: Drawing, narrow: bool) -> Spec:
+def _figure(drawing: Drawing, narrow: bool = False) -> Spec:
+    """A ``narrow`` plot is for the sidebar, and has no vertical axes to make room for."""
     traces, layout = _heat_map(drawing) if isinstance(drawing, HeatMap) else _plot(drawing, narrow)
     return {"data": traces, "layout": {"template": {}, **layout}}
 

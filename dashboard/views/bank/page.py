@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.analysis import Analysis
-from dashboard.banks import all_loans, assumptions_of, bank_of, bank_peers
+from dashboard.banks import all_loans, as_reviewed, assumptions_of, bank_of, bank_peers
 from dashboard.blocks import Block, Caution, Details, Finding, Row, Subject, Table, Text, Working
 from dashboard.results import open_book
 from dashboard.views.bank import tables
@@ -38,7 +38,7 @@ class Reviewed(NamedTuple):
 
 def reviewed(analysis: Analysis) -> Reviewed:
     """Under the stress page's scenario; without one, if that cannot be run."""
-    analysis = all_loans(analysis).changed(sensitivities="blend", recovery_rate=None)
+    analysis = as_reviewed(analysis)
     book = in_quarters(open_book(analysis))
     try:
         run = run_stress(analysis)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dashboard import formats
 from dashboard.analysis import Analysis
-from dashboard.banks import all_loans
+from dashboard.banks import as_reviewed
 from dashboard.blocks import Block, Heading, Table, Working
 from dashboard.views.bank.tables import Money, by_loan_type, type_links
 from dashboard.views.stress.running import run_stress
@@ -13,11 +13,11 @@ from estimation.bank import Review
 
 def beside_the_others(analysis: Analysis) -> Iterator[Block]:
     """For a test of one loan type, the whole bank's table, if the source has the whole bank."""
-    whole = all_loans(analysis)
+    whole = as_reviewed(analysis)
     if whole.category == analysis.category:
         return
     yield Working("Testing the other loan types")
-    test = run_stress(whole.changed(sensitivities="blend", recovery_rate=None)).test
+    test = run_stress(whole).test
     if test.review and test.has_losses and len(test.review.loan_types) > 1:
         yield Heading("Beside the other loan types")
         yield table(test.review, analysis)
