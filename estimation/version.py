@@ -3,4 +3,4 @@
 Version 1 is the release 717f529. ``tests/test_model_version.py`` holds results to this number.
 """
 
-MODEL_VERSION = 2
+MODEL_VERSION = 3

@@ -32,6 +32,7 @@ _FREE: dict[str, tuple[object, float, float]] = {
     "on_usual": ([0.1, 0.08], 0.05, 2),
     "on_recent": ([0.4, 0.6], 0, 2),
     "on_past_due": ([0.3, 0.4], 0, 2),
+    "on_growth": (0.3, 0, 1),
     "implied_scale": (0.5, 0.2, 1),
     "lasting": (0.2, 0, 0.9),
     "lasting_consumer": (0.8, 0, 0.9),

@@ -1,13 +1,14 @@
 """The bank model on held-out banks: defaults, lifetime loss, stressed loss and capital."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import DATA
 from benchmarks.records import table
-from benchmarks.samples import HELD_OUT
+from benchmarks.samples import HELD_OUT, REMAINDERS
 from benchmarks.whole_banks import (
     CALL_REPORTS,
     PANEL,
@@ -16,6 +17,7 @@ from benchmarks.whole_banks import (
     additions_ahead,
     ahead,
     macro_history,
+    reports,
     what_followed,
 )
 from estimation.bank import Assessment
@@ -25,6 +27,7 @@ from estimation.bank.conditions import Conditions
 from estimation.bank.ratios import bank_ratios
 from estimation.bank.recent import RecentAccounts
 from estimation.screening.track_record import failed_soon, record_of
+from fdic_client.call_reports.accounts import bank_accounts
 from fdic_client.macro import read_scenario
 from fdic_client.system.failures import read_failures
 
@@ -67,19 +70,34 @@ def stressed(year: int, source: str = PANEL) -> pd.DataFrame:
     failures = read_failures(DATA / "fdic" / "failed-banks.csv")
     failed = failed_soon(found.index, failures, filings.period)
     position, loans = banks.position, found["loans"].where(found["loans"] > 0)
-    is_same = ahead(later, filings, "is_jump").sum(axis=0) == 0
     troubled = found["noncurrent_rate"] * loans + position.foreclosed_property
     buffer = position.tier1_capital + position.allowance
     return found.assign(
         model=losses.mean,
         **{end[1:]: losses.at(score) for end, score in ENDS.items()},
-        actual=(ahead(later, filings, _LOSSES).sum(axis=0) / loans).where(
-            is_same & (loans > 10_000)
-        ),
-        no_change=2 * filings.history(_LOSSES)[:, -4:].sum(axis=1) / loans,
+        **_losses_around(later, filings.period),
         failed_or_thin=failed | (leverage < 0.04).any(axis=0),
         texas_ratio=(troubled / buffer).mask(buffer <= 0, np.inf),
     ).dropna(subset="model")
+
+
+def _losses_around(table: pd.DataFrame, period: pd.Period) -> pd.DataFrame:
+    """The next two years' loss rate, and twice the last year's."""
+    filings = RecentAccounts.of(table, period)
+    loans = filings.today(column("total", "loans"))
+    is_followed = (ahead(table, filings, "is_jump").sum(axis=0) == 0) & (loans > 10_000)
+    losses = {
+        "actual": ahead(table, filings, _LOSSES).sum(axis=0),
+        "no_change": 2 * filings.history(_LOSSES)[:, -4:].sum(axis=1),
+    }
+    return pd.DataFrame(losses, filings.latest.index).div(loans, axis=0)[is_followed]
+
+
+@cache
+def _with_securities_losses() -> pd.DataFrame:
+    """The held-out accounts, with thrifts' charge-offs as the panel derives them."""
+    table = reports(PANEL)
+    return bank_accounts(table[table["CERT"] % 4 == REMAINDERS[HELD_OUT]].drop(columns="BKCLASS"))
 
 
 def against_no_change(found: pd.DataFrame) -> tuple[float, float]:
@@ -113,13 +131,14 @@ def _loss_rows(by_year: dict[int, pd.DataFrame]) -> Iterator[list[object]]:
         ranks = found[["lifetime_loss_rate", "allowance_rate"]].corrwith(
             found["actual"], method="spearman"
         )
+        as_derived = _losses_around(_with_securities_losses(), pd.Period(f"{year}Q4"))
         means = f"{found['model'].mean():.2%}", f"{found['actual'].mean():.2%}"
         yield [
             f"{year}Q4",
             f"{len(found):,}",
             *means,
             *against_no_change(found),
-            against_no_change(found[found["actual"].abs() < 0.5])[0],
+            against_no_change(banks.assign(**as_derived))[0],
             f"{held:.0%}",
             *ranks,
         ]
@@ -172,7 +191,7 @@ def report() -> str:
                 "Model",
                 "Actual",
                 *ratios,
-                "RMSE ratio, without losses over 50%",
+                "RMSE ratio, with thrifts' securities losses",
                 "Within the 90% range",
                 "Rank correlation: lifetime loss",
                 "Allowance",

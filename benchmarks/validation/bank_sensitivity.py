@@ -22,6 +22,7 @@ _SCALED = ("usual_default", "on_recent", "lgd_scale", "exit", "response_small", 
 _WITHOUT = {
     "on_recent": 0,
     "on_past_due": 0,
+    "on_growth": 0,
     "implied_scale": 1,
     "lasting": 0,
     "lasting_consumer": 0,

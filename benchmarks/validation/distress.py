@@ -16,6 +16,7 @@ from fdic_client.system.loading import load_system
 from fdic_client.system.screens import stored_screen
 
 _DATES = ("2007Q4", "2017Q4", "2021Q4")
+_OTHER_DATES = tuple(d for year in range(2003, 2022) if (d := f"{year}Q4") not in _DATES)
 _CRISIS = ("2007Q4", "2008Q2", "2008Q4", "2009Q4")
 _MEASURES = ("credit_losses", "score")
 
@@ -44,24 +45,22 @@ def outcomes(as_of: str, later: pd.DataFrame) -> pd.DataFrame:
 
 def report() -> str:
     later = bank_accounts(reports(PANEL))
-    screens = {date: outcomes(date, later) for date in dict.fromkeys((*_DATES, *_CRISIS))}
+    screens = {date: outcomes(date, later) for date in {*_DATES, *_OTHER_DATES, *_CRISIS}}
     rows = []
     for name, remainders in {"Held-out banks": [REMAINDERS[HELD_OUT]], "All banks": [1, 3]}.items():
         chosen = {d: banks[(banks.index % 4).isin(remainders)] for d, banks in screens.items()}
-        sound = [chosen[date].query("leverage_ratio > 0.04") for date in _DATES]
+        sound = {date: banks.query("leverage_ratio > 0.04") for date, banks in chosen.items()}
         for measure, label in zip(_MEASURES, ("first four parts", "whole score"), strict=True):
-            aucs = [record_of(banks[measure], banks["distressed"]).auc for banks in sound]
+            auc = pd.Series(
+                {d: record_of(b[measure], b["distressed"]).auc for d, b in sound.items()}
+            )
+            means = (auc[list(dates)].mean() for dates in (_DATES, _OTHER_DATES))
             caught = (record_of(chosen[d][measure], chosen[d]["failed"]).caught for d in _CRISIS)
-            cells = (f"{auc:.3f}" for auc in (*aucs, np.mean(aucs)))
+            cells = (f"{value:.3f}" for value in (*auc[list(_DATES)], *means))
             rows.append([f"{name}, {label}", *cells, " / ".join(map(str, caught))])
-        cases = (str(banks["distressed"].sum()) for banks in sound)
-        rows.append(
-            [
-                f"{name}, cases",
-                *cases,
-                "",
-                " / ".join(str(chosen[d]["failed"].sum()) for d in _CRISIS),
-            ]
-        )
+        cases = (str(sound[date]["distressed"].sum()) for date in _DATES)
+        failed = " / ".join(str(chosen[date]["failed"].sum()) for date in _CRISIS)
+        rows.append([f"{name}, cases", *cases, "", "", failed])
+    others = f"Mean of the other {len(_OTHER_DATES)} year-ends from 2003"
     failures = f"Failures in the top 5%: {' / '.join(_CRISIS)}"
-    return table(["AUC for distress", *_DATES, "Mean", failures], rows)
+    return table(["AUC for distress", *_DATES, "Mean", others, failures], rows)

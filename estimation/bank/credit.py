@@ -67,7 +67,8 @@ class Credit:
         def by_size(pair: Array) -> Array:
             return pair[0] + credibility * (pair[1] - pair[0])
 
-        usual = constants.usual_default
+        # Loans that were made in a hurry go bad more often, and later than any record can show.
+        usual = constants.usual_default * np.exp(constants.on_growth * record.growth)
         # Implied defaults are never negative, so in a small, lumpy book they come out too high.
         implied = record.implied * by_size(np.append(constants.implied_scale, 1))
         recent, earlier, always = implied + record.has_additions * (record.reported - implied)

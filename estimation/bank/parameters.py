@@ -37,6 +37,7 @@ class Parameters:
     on_recent: Annotated[Array, "Weight on the book's recent default rate"]
     implied_scale: Annotated[Array, "Multiple of implied defaults, for a small book"]
     on_past_due: Annotated[Array, "Weight on the defaults that its past-due loans imply"]
+    on_growth: Annotated[Array, "Exponent with which a bank's growth raises its usual default rate"]
     lasting: Annotated[Array, "Weight on the book's own record in its long-run level"]
     lasting_consumer: Annotated[Array, "The same, for consumer loans and those of unstated type"]
     persistence: Annotated[Array, "Share of the gap to the long-run level left after a quarter"]

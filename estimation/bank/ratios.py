@@ -9,6 +9,7 @@ from estimation.bank.assumptions import Assumptions
 from estimation.bank.capital import Position
 from estimation.bank.loan_types import LOAN_TYPES
 from estimation.bank.recent import RecentAccounts
+from estimation.bank.record import PROVING_QUARTERS
 from estimation.flow.arrays import ratio
 from estimation.periods import QUARTERS_A_YEAR
 from estimation.result import Array
@@ -32,8 +33,10 @@ def bank_ratios(filings: RecentAccounts) -> pd.DataFrame:
         return QUARTERS_A_YEAR * ratio(flow, held, np.nan)
 
     assets, noncurrent = filings.history("total_assets"), column("total", "noncurrent")
+    growth = np.expm1(np.nansum(filings.growth(PROVING_QUARTERS), axis=1))
     figures = {
         "loans": loans[:, -1],
+        "loan_growth": np.where(loans[:, -1 - PROVING_QUARTERS] > 0, growth, np.nan),
         "assets": filings.today("total_assets"),
         "past_due_rate": of_loans(column("total", "past_due")),
         "noncurrent_rate": of_loans(noncurrent),

@@ -101,6 +101,12 @@ class RecentAccounts:
         follows[:, 0] = False
         return follows
 
+    def growth(self, quarters: int) -> Array:
+        """(bank, quarter): the logarithm of the growth of all loans in those last quarters. It is
+        NaN for a move that is no real transition."""
+        growth = np.diff(np.log(self.loans.sum(axis=-1)), axis=1, prepend=np.nan)
+        return np.where(self.follows, growth, np.nan)[:, -quarters:]
+
     @property
     def additions(self) -> Array:
         """(bank, quarter): additions to nonaccrual, with a half-year's shared between its two."""

@@ -23,6 +23,9 @@ HALF_LIVES = np.array([1.5, 6.0, 1000.0])
 LEAST_DEFAULTS = 0.01
 # New loans take about this long to go bad, so a shorter clean record proves little.
 PROVING_QUARTERS = 12
+# The logarithm of the growth in a bank's loans over three years: the least that counts, the usual
+# and the most. Assumed.
+LEAST_GROWTH, USUAL_GROWTH, MOST_GROWTH = -0.2, 0.2, 1.2
 
 
 class CreditRecord(NamedTuple):
@@ -34,6 +37,8 @@ class CreditRecord(NamedTuple):
     size: Array
     # The share of the last ``PROVING_QUARTERS`` in which the bank held and reported the type.
     proven: Array
+    # The whole bank's growth in those quarters, without mergers, beyond ``USUAL_GROWTH``.
+    growth: Array
     performing: Array
     past_due: Array
     nonaccrual: Array
@@ -88,6 +93,8 @@ class CreditRecord(NamedTuple):
         least = LEAST_DEFAULTS * typical[1]
         today = loans[:, -1]
         pooled = np.isnan(filings.reported("noncurrent")[:, -1])
+        grown = np.nan_to_num(filings.growth(PROVING_QUARTERS), nan=USUAL_GROWTH / PROVING_QUARTERS)
+        growth = grown.sum(axis=1, keepdims=True).clip(LEAST_GROWTH, MOST_GROWTH) - USUAL_GROWTH
 
         def share(amounts: Array) -> Array:
             return np.nan_to_num(ratio(amounts[:, -1], today))
@@ -96,6 +103,7 @@ class CreditRecord(NamedTuple):
             loans=today,
             size=millions * np.where(pooled, (today * pooled).sum(axis=-1, keepdims=True), today),
             proven=(seen & (loans > 0))[:, -PROVING_QUARTERS:].mean(axis=1),
+            growth=np.broadcast_to(growth, today.shape),
             performing=share(performing),
             past_due=ratio(remembered(past_due)[0], exposure[0]),
             nonaccrual=share(nonaccrual),

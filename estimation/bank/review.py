@@ -171,8 +171,11 @@ class Review:
             yield f"No balance for {', '.join(absent)}: any such loans count among the others."
         if filings.follows.sum() < QUARTERS_A_YEAR:
             yield "Under a year of history: the figures rest mostly on other banks' loans."
-        if lacks(column("total", "net_charge_offs"), QUARTERS_A_YEAR):
+        unknown = np.isnan(filings.history(column("total", "net_charge_offs")))
+        if unknown[0, -QUARTERS_A_YEAR:].all():
             yield "No recent charge-offs: the LGD is that of other banks."
+        elif (unknown & filings.follows)[0, -QUARTERS_A_YEAR:].any():
+            yield "No usable charge-offs for part of the last year: the usual loss stands in."
         if lacks("nonaccrual_additions", QUARTERS_A_YEAR):
             yield "No additions to nonaccrual: defaults are inferred from arrears and charge-offs."
         if lacks("guaranteed_noncurrent"):

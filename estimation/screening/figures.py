@@ -13,7 +13,7 @@ import pandas as pd
 from estimation.periods import QUARTERS_A_YEAR
 from estimation.portfolio import RATES
 from estimation.reported import per_period
-from estimation.screening.score import MIX
+from estimation.screening.score import MIX, ONE_OFF_LOSS
 from estimation.states import CURRENT, MERGED_STATES, NONCURRENT, PAST_DUE_30_89, PAST_DUE_90
 
 _CARRIED = (
@@ -134,6 +134,7 @@ def _reviewed(panel: pd.DataFrame, as_of: pd.Period, category: str) -> dict[str,
         "recession_loss_rate": chosen(severe - calm),
         "quarterly_earnings": banks.position.earnings,
         "earnings_sd": income.std(axis=1).to_numpy(),
+        "one_off_amount": ONE_OFF_LOSS,
     }
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.periods import QUARTERS_A_YEAR
-from estimation.screening.score import CAPITAL_BASIS, LOAN_BASIS, LOSSES, SEVERITY
+from estimation.screening.score import CAPITAL_BASIS, LOAN_BASIS, LOSSES, ONE_OFF_LOSS, SEVERITY
 
 # Below these scores, naming a bank's largest weakness would only mislead.
 LOW_SCORE = {CAPITAL_BASIS: 0.10, LOAN_BASIS: 0.015}
@@ -82,6 +82,10 @@ def _largest_part(bank: Any) -> str:
         return f"Losing {bank.operating_losses:.0%} of {basis} a year before provisions"
     if part == "earnings_swing":
         return f"Earnings swing by {bank.earnings_swing:.0%} of {basis} over nine quarters"
+    if part == "one_off_loss":
+        return (
+            f"So small that one loss of ${ONE_OFF_LOSS},000 is {bank.one_off_loss:.0%} of {basis}"
+        )
     if part == "recession":
         return f"A severe recession would add losses of {bank.recession:.0%} of {basis}"
     if part == "own_loans":

@@ -4,7 +4,8 @@
 
 The losses are on its own loans (a year's charge-offs and the loss on the loans then noncurrent), on
 foreclosed property, on its loan mix (the same again on the performing loans, at the rate that such
-loans are costing banks in general), from operations, from a recession, and from swings in earnings.
+loans are costing banks in general), from operations, from a recession, from swings in earnings, and
+from a one-off event.
 
 No weight is fitted on failures, though the form was chosen with them in view.
 """
@@ -25,9 +26,12 @@ PRIOR_BANKS = 1.0
 # The share of nine quarters' pre-provision earnings that is counted on; and the largest share of
 # the losses that they can offset, so that a thin buffer always counts against a bank.
 EARNINGS_COUNTED, MOST_OFFSET = 0.6, 0.9
+# In $ thousand: one bad loan or mishap, which can ruin a very small bank and no other. Chosen on
+# the tuning banks' distress.
+ONE_OFF_LOSS = 250
 
 PARTS = ("own_loans", "foreclosed_property", "loan_mix", "operating_losses")
-LOSSES = (*PARTS, "recession", "earnings_swing")
+LOSSES = (*PARTS, "recession", "earnings_swing", "one_off_loss")
 ALL_PARTS = (*LOSSES, "earnings")
 # What a score is a share of. Data with no capital at all can still be ranked, by loss rate.
 CAPITAL_BASIS, LOAN_BASIS = "allowance and capital", "loans"
@@ -38,8 +42,8 @@ OTHER_LOANS = "other"
 def score_banks(figures: pd.DataFrame, whole_bank: bool = True) -> pd.DataFrame:
     """One quarter's score and ``ALL_PARTS`` for each row of ``bank_figures``; NaN with a problem.
 
-    Foreclosed property and earnings belong to no loan type, so they count only for the
-    ``whole_bank``. The Texas ratio is always the whole bank's, and infinite with no buffer left.
+    Only the loans belong to a loan type, so the other parts count only for the ``whole_bank``.
+    The Texas ratio is always the whole bank's, and infinite with no buffer left.
     """
     buffer = figures["capital"] + figures["allowance"].fillna(0)
     size = figures["assets"].fillna(figures["all_loans"])
@@ -66,6 +70,7 @@ def score_banks(figures: pd.DataFrame, whole_bank: bool = True) -> pd.DataFrame:
         (-figures["operating_income"]).fillna(0).clip(lower=0) * whole_bank,
         reported("recession_loss_rate") * figures["loans"],
         np.sqrt(TEST_QUARTERS) * reported("earnings_sd") * whole_bank,
+        reported("one_off_amount") * (whole_bank and has_capital),
     )
     earned = EARNINGS_COUNTED * TEST_QUARTERS * reported("quarterly_earnings") * whole_bank
     amounts = (*losses, 0 - earned.clip(0, MOST_OFFSET * sum(losses)))

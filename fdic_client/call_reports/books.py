@@ -171,8 +171,9 @@ def _book(
     stocks = history[list(MERGED_STATES if findings["unsplit"].any() else CALL_REPORT_STATES)]
     findings["gap"] = stocks.isna().any(axis=1)
     findings["missing_flow"] = history["charge_offs"].isna() & ~findings["gap"]
-    if "implausible_flow" in findings:
-        findings["missing_flow"] &= ~findings["implausible_flow"]
+    findings["missing_flow"] &= ~findings.filter(["implausible_flow", "securities_losses"]).any(
+        axis=1
+    )
     series = dict(history.filter(_SERIES).dropna(axis=1, how="all").items())
     if category == "other":
         notes.append(WITH_FARM_LOANS)

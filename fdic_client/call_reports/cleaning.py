@@ -23,6 +23,10 @@ UNINSURED_CLASSES = ("NC", "OI")
 FIRST_YEAR_OF_30_89 = 2001
 # Below both, a bank need not report farm arrears: assets ($ thousand), and farm loans' share.
 FARM_REPORTING_ASSETS, FARM_REPORTING_SHARE = 300_000, 0.05
+# These filed the Thrift Financial Report, and not a call report, until the end of that year.
+THRIFT_CLASSES, LAST_YEAR_OF_THRIFT_REPORTS = ("SA", "SB", "SL"), 2011
+# A smaller share of loans can be lost in a quarter with no warning, as to a fraud.
+LARGEST_SUDDEN_LOSS = 0.01
 
 Field = Callable[[str | None], pd.Series]
 
@@ -92,9 +96,12 @@ def loan_type_figures(
     uncollected = (flows["charge_offs"] == 0) & (
         stocks["farm_unreported"] | flows_have_ended(category, period)
     )
+    not_on_loans = pd.Series(False, table.index)
+    if category == "total":
+        not_on_loans = follows & _securities_losses(table, stocks, flows)
     for name in ("charge_offs", "recoveries", "net_charge_offs"):
-        flows[name] = flows[name].mask(uncollected)
-    return stocks | flows
+        flows[name] = flows[name].mask(uncollected | not_on_loans)
+    return stocks | flows | {"securities_losses": not_on_loans}
 
 
 def bank_details(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -166,6 +173,22 @@ def _stocks(field: Field, key: str, loans: pd.Series, year: pd.Series) -> dict[s
         "impossible": impossible,
         "no_loans": loans == 0,
     }
+
+
+def _securities_losses(
+    table: pd.DataFrame, stocks: dict[str, pd.Series], flows: dict[str, pd.Series]
+) -> pd.Series:
+    """Where a thrift's net charge-offs exceed the arrears and allowance of the row above.
+
+    Its provision was for all interest-bearing assets (the FDIC's definition of ``ELNATR``), so a
+    net figure that was derived from it takes in write-downs of securities.
+    """
+    is_thrift = bank_details(table)["bank_class"].isin(THRIFT_CLASSES) & (
+        table["REPDTE"] // 10_000 <= LAST_YEAR_OF_THRIFT_REPORTS
+    )
+    foreseen = stocks[PAST_DUE_30_89] + stocks[NONCURRENT] + field_reader(table)("LNATRES")
+    most = foreseen.clip(lower=LARGEST_SUDDEN_LOSS * stocks["loans"]).shift()
+    return is_thrift & flows["net_for_gross"] & (flows["net_charge_offs"] > most)
 
 
 def _farm_unreported(field: Field, farm_loans: pd.Series, arrears: pd.Series) -> pd.Series:

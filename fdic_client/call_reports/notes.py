@@ -70,6 +70,11 @@ FINDINGS = {
         "Charge-offs that are far below zero, or above the whole book, are treated as missing; a "
         "merger, a restatement or a change in accounting is the usual cause.",
     ),
+    "securities_losses": (
+        "impossible",
+        "Net charge-offs exceed the arrears and allowance that the quarter began with, and are "
+        "treated as missing; a thrift's provisions then included write-downs of securities.",
+    ),
     "missing_flow": ("gap", "Charge-offs are not available."),
     "likely_merger": (
         "merger",

@@ -25,6 +25,7 @@ RATIOS: dict[str, str] = {
     "noncurrent_rate": "Noncurrent, over loans",
     "guaranteed_noncurrent_rate": "Noncurrent under a US guarantee, over loans",
     "allowance_rate": "Allowance, over loans",
+    "loan_growth": "Growth of loans in 36 months, without mergers",
     **rules.RATIO_LABELS,
 }
 

@@ -49,6 +49,7 @@ PART_LABELS = {
     "operating_losses": "Operating losses",
     "recession": "Recession",
     "earnings_swing": "Swings in earnings",
+    "one_off_loss": "One-off loss",
     "earnings": "Earnings",
 }
 _COLUMNS = {

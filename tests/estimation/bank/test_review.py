@@ -47,6 +47,30 @@ def test_a_clean_past_gives_no_immunity():
     assert types["construction"] > 0.03 and types["residential"] > 0.002
 
 
+def lending(sizes):
+    sizes = np.asarray(sizes) / sizes[-1]
+    loans = {"LNLSGR": 8e5 * sizes, "LNRECONS": 4e5 * sizes, "LNRERES": 4e5 * sizes}
+    return stressed(quarters=len(sizes), ASSET=1e6 * sizes, **loans).figures
+
+
+def test_fast_lending_raises_losses_and_a_merger_does_not():
+    level, doubled = lending([1] * 13), lending(2 ** np.linspace(0, 1, 13))
+    merged = lending([1] * 6 + [2] * 7)
+    assert [one["loan_growth"] for one in (level, doubled, merged)] == pytest.approx([0, 1, 0])
+    for name in ("pd_one_year", "lifetime_loss_rate", "stress_loss_rate"):
+        assert doubled[name] > 1.3 * level[name]
+        assert merged[name] == pytest.approx(level[name], rel=0.02)
+    assert np.isnan(lending([1] * 12)["loan_growth"])
+
+
+def test_a_quarter_without_usable_charge_offs_is_named():
+    def is_named(lost):
+        found = review(bank(quarters=4, DRLNLSQ=lost, CRLNLSQ=0, DRLNLS=np.nan))
+        return any("part of the last year" in line for line in found.lacking)
+
+    assert is_named([0, 0, 9e6, 0]) and not is_named([0, 0, 900, 0])
+
+
 def test_reports_before_a_new_banks_first_loan_change_nothing():
     lent = np.arange(6) >= 3
     loans = {"LNLSGR": 8e5 * lent, "LNRECONS": 4e5 * lent, "LNRERES": 4e5 * lent}

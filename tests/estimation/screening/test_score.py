@@ -44,6 +44,15 @@ def test_one_loan_type_leaves_out_what_belongs_to_the_whole_bank():
     assert bank["texas_ratio"] == pytest.approx(80 / 200)
 
 
+def test_a_one_off_loss_weighs_on_a_small_bank_alone():
+    large = {name: 1000 * value for name, value in BANK.items() if value and abs(value) > 1}
+    banks = figures({}, large).assign(one_off_amount=250)
+    banks = banks.join(score_banks(banks))
+    assert banks["score"].tolist() == pytest.approx([353 / 200, 103.25 / 200])
+    assert main_reasons(banks)[0].startswith("So small that one loss of $250,000 is 125% of")
+    assert not score_banks(banks, whole_bank=False)["one_off_loss"].any()
+
+
 def test_a_bank_with_no_buffer_ranks_worst_with_a_finite_score():
     banks = score_banks(figures({"capital": -50.0}, {"capital": 1.0}))
     assert np.inf > banks["score"][0] > banks["score"][1]

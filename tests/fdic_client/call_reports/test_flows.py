@@ -1,3 +1,5 @@
+import pytest
+
 from tests.fdic_client.call_reports.reports import NA, book_of, noted, reports, values
 
 
@@ -52,6 +54,27 @@ def test_a_small_negative_is_zero_and_a_wild_figure_is_missing():
     assert values(book.charge_offs) == [2, 0, None, None, 0]
     assert noted(book, "negative_flow", "count as zero") == ["2020Q2"]
     assert noted(book, "negative_flow", "missing") == ["2020Q3", "2020Q4"]
+
+
+def thrift(start="2008Q1", **changes):
+    """With arrears of 60 and an allowance of 10, its third quarter's loss cannot be on loans."""
+    fields = {"BKCLASS": "SB", "LNATRES": 10, "DRLNLSQ": NA, "NTLNLSQ": [2, 70, 71, 3]}
+    return book_of(reports(start, **fields | changes))
+
+
+def test_a_thrift_s_write_down_of_securities_is_no_loan_loss():
+    assert values(thrift().charge_offs) == [2, 70, None, 3]
+    assert noted(thrift(), "impossible", "securities") == ["2008Q3"]
+    assert noted(thrift(), "gap") == []
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"BKCLASS": "NM"}, {"start": "2012Q1"}, {"DRLNLSQ": [2, 70, 71, 3]}, {"LNLSGR": 7200}],
+    ids=["a bank", "on call reports", "reported gross", "under 1% of loans"],
+)
+def test_any_other_sudden_loss_stands(changes):
+    assert values(thrift(**changes).charge_offs) == [2, 70, 71, 3]
 
 
 def test_a_table_with_no_flows_gives_none_rather_than_zeros():
