@@ -12,6 +12,8 @@ if __name__ == "__main__":
 else:
     from starlette.middleware import Middleware
 
+    from dashboard.ui.batches import BatchedPages
     from dashboard.ui.server import SignInGate, lifespan
 
-    app = st.App(__file__, middleware=[Middleware(SignInGate)], lifespan=lifespan)
+    middleware = [Middleware(SignInGate), Middleware(BatchedPages)]
+    app = st.App(__file__, middleware=middleware, lifespan=lifespan)

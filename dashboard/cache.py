@@ -27,6 +27,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _thread = threading.local()
+# A book never changes, so it is read once.
+_book_keys: weakref.WeakKeyDictionary[Portfolio, Hashable] = weakref.WeakKeyDictionary()
 
 
 def cached(
@@ -127,7 +129,9 @@ class _SharedResults:
 def content_key(value: object) -> Hashable:
     """Equal for values with equal content."""
     if isinstance(value, Portfolio):
-        return tuple(content_key(getattr(value, field.name)) for field in fields(value))
+        if value not in _book_keys:
+            _book_keys[value] = content_key([getattr(value, field.name) for field in fields(value)])
+        return _book_keys[value]
     if isinstance(value, pd.DataFrame | pd.Series):
         names = tuple(value.columns) if isinstance(value, pd.DataFrame) else value.name
         return names, str(value.index.dtype), _digest(value)

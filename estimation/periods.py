@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -69,11 +70,19 @@ def parse_period(value: object) -> pd.Period:
     """One period, at the length that its spelling implies. A date gives its month."""
     if isinstance(value, pd.Period) and _unit(value) in _PER_YEAR:
         return value
+    return _parsed_text(value) if isinstance(value, str) else _parsed(value)
+
+
+def _parsed(value: object) -> pd.Period:
     column = _Column([value], lambda _: "The value")
     if column.spellings[0] is None:
         raise InputError(f"{quoted(value)} is not a period; write it like 2024Q1.")
     per_year = _SPELLED_PER_YEAR[column.spellings[0].length]
     return _periods(_months(column.dates(None)), per_year)[0]
+
+
+# A link's dates are read again each time that a setting is checked.
+_parsed_text = lru_cache(maxsize=256)(_parsed)
 
 
 def parse_periods(

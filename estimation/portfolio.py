@@ -150,7 +150,7 @@ class Portfolio:
     @cached_property
     def loans(self) -> pd.Series:
         """Total balance; missing where any state's is."""
-        return self.stocks.sum(axis=1, skipna=False)
+        return pd.Series(self.stocks.to_numpy().sum(axis=1), self.periods)
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
@@ -158,9 +158,10 @@ class Portfolio:
 
         Flows are not considered: a model that needs one checks that it is present.
         """
-        observed = (self.loans > 0).to_numpy()
+        observed = self.loans.to_numpy() > 0
         follows_observed = np.concatenate([[False], observed[:-1]])
-        return observed & follows_observed & ~self.periods.isin(list(self.left_out))
+        is_left_out = np.isin(self.periods.asi8, [period.ordinal for period in self.left_out])
+        return observed & follows_observed & ~is_left_out
 
     @cached_property
     def rates(self) -> pd.DataFrame:

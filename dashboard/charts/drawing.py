@@ -104,12 +104,15 @@ class Panel:
         times = [as_named(x) for x in indexes if isinstance(x, pd.PeriodIndex) and len(x)]
         if not times:
             return None
-        return pd.period_range(min(t.min() for t in times), max(t.max() for t in times))
+        drawn = np.concatenate([one.asi8 for one in times])
+        whole = np.arange(drawn.min(), drawn.max() + 1)
+        return pd.PeriodIndex.from_ordinals(whole, freq=times[0].freq)
 
     @property
     def categories(self) -> list[str]:
         """The names along x, in order, where x is names."""
-        names = (x for mark in self.series for x in pd.Index(mark.x) if isinstance(x, str))
+        untimed = (mark.x for mark in self.series if not isinstance(mark.x, pd.PeriodIndex))
+        names = (x for places in untimed for x in pd.Index(places) if isinstance(x, str))
         return list(dict.fromkeys(names))
 
 

@@ -32,6 +32,8 @@ _HOVER_FORMATS = {"percent": ".3~p", "number": ",.4~r", "hidden": ".3~r"}
 _LETTERS_ACROSS, _NARROWEST_CELL, _MOST_UPRIGHT = 60, 8, 7
 _TITLE_LETTERS_ACROSS, _Y_TITLE_LETTERS = 80, 10
 _ROW_GAP, _NARROW_ROW_GAP = 78, 52
+# Plotly would lay the page out again for each label, to see whether it fits.
+_ROOM_FOR_LABELS = {"ticklabeloverflow": "allow"}
 
 
 def to_plotly(drawing: Drawing) -> go.Figure:
@@ -139,6 +141,8 @@ def _x_axis(panel: Panel, columns: int) -> Spec:
         months = months_between_ticks(periods, most=10 if columns == 1 else 5)
         exact = _PERIOD_FORMATS[periods.freqstr[0]]
         ticks = {"dtick": f"M{months}", "tickformat": "%Y" if months >= 12 else exact}
+        if months >= 12:
+            ticks |= _ROOM_FOR_LABELS
         return axis | ticks | {"type": "date", "hoverformat": exact, "tickangle": 0}
     if panel.categories:
         return axis | {"type": "category"}
@@ -149,6 +153,7 @@ def _x_axis(panel: Panel, columns: int) -> Spec:
 def _y_axis(panel: Panel) -> Spec:
     return _number_formats(panel.y_axis) | {
         **_title(panel.y_title),
+        **_ROOM_FOR_LABELS,
         "automargin": bool(panel.y_title) or panel.y_axis == "number",
         "visible": panel.y_axis != "hidden",
         "rangemode": "tozero" if panel.from_zero else "normal",

@@ -20,7 +20,7 @@ T = TypeVar("T")
 _SECONDS_BETWEEN_MOVES = 0.25
 _QUEUED = ":material/hourglass_top:"
 _SECONDS_UNTOLD = 2
-_SECONDS_TO_DRAW = 0.06
+_SECONDS_TO_DRAW = 0.1
 
 _turns = Turns(longest=1.5)
 
@@ -95,7 +95,7 @@ def wait_for(label: str, work: Callable[[], T], meanwhile: Callable[[], None]) -
 
 
 def let_browser_draw() -> None:
-    """Pause after a first chart, unless another visitor waits: more messages would hold it up."""
+    """Pause after a first chart, unless another visitor waits: the browser may share the processor."""
     if not _turns.has_queue:
         time.sleep(_SECONDS_TO_DRAW)
 

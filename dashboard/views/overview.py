@@ -1,7 +1,9 @@
 """How is this book doing, and where is it heading?"""
 
 from collections.abc import Iterator
+from itertools import compress
 
+import numpy as np
 import pandas as pd
 
 from dashboard import formats
@@ -120,7 +122,7 @@ def _metrics(estimate: Estimate) -> Iterator[Metric]:
 
 
 def _reported_rates(book: Portfolio) -> list[str]:
-    return [rate for rate in RATES if book.rates[rate].notna().any()]
+    return list(compress(RATES, np.isfinite(book.rates.to_numpy()).any(axis=0)))
 
 
 def _forecast_chart(book: Portfolio, forecast: pd.DataFrame) -> Chart:

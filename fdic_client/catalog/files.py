@@ -120,7 +120,9 @@ def _walk(root: Path) -> Iterator[tuple[Path, Stamp]]:
 
 def _leads_down(folder: Path, name: str) -> bool:
     """Whether a subfolder is neither hidden nor a link back up."""
-    return not is_hidden(name) and not folder.resolve().is_relative_to((folder / name).resolve())
+    inner = folder / name
+    leads_up = inner.is_symlink() and folder.resolve().is_relative_to(inner.resolve())
+    return not (is_hidden(name) or leads_up)
 
 
 def _marks(folder: Path, names: list[str]) -> Iterator[Mark]:

@@ -76,11 +76,11 @@ class GrossFlows(NamedTuple):
         if book.reported is None:
             return None
         items = {str(name): values.to_numpy(float) for name, values in book.reported.items()}
-        flows = reported_flows(items, book.periods[-1], book.periods_per_year)
-        # A figure for several periods is not known until the last of them.
         filings = [values for name, values in items.items() if name.startswith("nonaccrual_")]
         if not filings:
             return None
+        flows = reported_flows(items, book.periods[-1], book.periods_per_year)
+        # A figure for several periods is not known until the last of them.
         is_filed = np.isfinite(filings).any(axis=0)
         filed = np.where(np.append(is_filed, False)[positions], positions, -1).max(axis=1)
         late = book.stocks[PAST_DUE_90] if book.merged() is not book else 0 * book.loans

@@ -121,7 +121,7 @@ def _peak(
             break
         now, bend, a, m, q = (part[moving] for part in (cells, curvature, shape, mean, precision))
         slope = a + now * (pull[moving] - a / m - np.matvec(q, now - m))
-        target = np.pad(slope, ((0, 0), (0, rows[-1] + 1)))[..., None]
+        target = np.hstack([slope, np.zeros((len(slope), rows[-1] + 1))])[..., None]
         step = np.linalg.solve(_system(now, bend, q, rows), target)[:, :size, 0]
         dual_step = a / bend - 1 - step
         change = _stay_positive(step)
