@@ -55,7 +55,7 @@ class _Outbox:
             self._timer = None
 
     def _can_wait(self, message: Message) -> bool:
-        """So a batch ends when the page starts to run, with its first chart, and when it is done."""
+        """A batch ends with a run's start, its first chart, or its end."""
         content = ForwardMsg.FromString(message.get("bytes") or b"")
         # A first page is quicker as it comes, since each new kind of element has code to fetch.
         if not self._has_page:

@@ -95,7 +95,7 @@ def wait_for(label: str, work: Callable[[], T], meanwhile: Callable[[], None]) -
 
 
 def let_browser_draw() -> None:
-    """Pause after a first chart, unless another visitor waits: the browser may share the processor."""
+    """Pause after a first chart, unless someone waits: the browser may need this processor."""
     if not _turns.has_queue:
         time.sleep(_SECONDS_TO_DRAW)
 
