@@ -6,6 +6,8 @@ from dashboard.ui.draw import show, when_answered
 from dashboard.ui.page import open_page
 from dashboard.views.overview import view
 
+analysis = open_page()
+
 
 def controls() -> None:
     with st.sidebar:
@@ -13,6 +15,5 @@ def controls() -> None:
         peer_range_controls(analysis)
 
 
-analysis = open_page()
 when_answered(controls)
 show(view(analysis))

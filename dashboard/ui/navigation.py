@@ -2,8 +2,6 @@
 
 import logging
 from contextvars import ContextVar
-from copy import copy
-from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -88,12 +86,6 @@ def go_to(page: str, analysis: Analysis) -> None:
 
 
 def _pages() -> dict[str, Any]:
-    """Copies, since Streamlit marks the one that a visitor may run."""
-    return {name: copy(page) for name, page in _declared_pages().items()}
-
-
-@cache
-def _declared_pages() -> dict[str, Any]:
     return {
         name: st.Page(script_of(name), title=page.title, default=name == HOME)
         for name, page in PAGES.items()

@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -39,7 +40,9 @@ def delivered(script):
 
         await asyncio.wait_for(batches.BatchedPages(page)({"type": "websocket"}, None, browser), 30)
 
-    asyncio.run(visit())
+    # Playwright may have left a loop running in this thread.
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, visit()).result()
     return " | ".join(" ".join(group) for group in groups if group)
 
 
