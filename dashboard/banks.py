@@ -14,8 +14,8 @@ from dashboard.results import book_id, open_book, whole_book
 from estimation import InputError, Portfolio, RollwatchError
 from estimation.bank import Assumptions, Bank, peer_table
 from estimation.bank.peers import Peers
+from estimation.bank.record import PROVING_QUARTERS
 from estimation.bank.review import placed
-from estimation.periods import QUARTERS_A_YEAR
 from estimation.stress.book import in_quarters
 from fdic_client.system.screens import recent_accounts
 from fdic_client.system.store import StoredSystem
@@ -91,4 +91,4 @@ def bank_peers(analysis: Analysis, bank: Bank, quarter: pd.Period) -> Peers | No
 def system_peers(system: StoredSystem, quarter: pd.Period) -> pd.DataFrame:
     if quarter not in system.quarters:
         raise InputError(f"There are no reports for {quarter} in {system.source}.")
-    return peer_table(recent_accounts(system, quarter, QUARTERS_A_YEAR + 1), quarter)
+    return peer_table(recent_accounts(system, quarter, PROVING_QUARTERS + 1), quarter)

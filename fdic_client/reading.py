@@ -93,7 +93,7 @@ class BookFile:
         if self._cert is None or self._publisher in (None, "workbook"):
             return None
         table = self._export.table
-        recent = table[table["REPDTE"] // 10_000 >= quarter.year - 2]
+        recent = table[table["REPDTE"] // 10_000 >= quarter.year - 4]
         return peer_table(bank_accounts(recent), quarter)
 
     @cached_property

@@ -53,6 +53,13 @@ def test_the_text_names_the_bank_and_what_the_total_lacks(files, capsys):
     assert "sum of those in the data" in text and "Capital path under the scenario" in text
 
 
+def test_peers_have_every_ratio_that_the_bank_has(files, capsys):
+    text = run(capsys, "review", files[0], "--cert", CERT, "--as-of", QUARTER)
+    assert "n/a" not in next(line for line in text.splitlines() if "Growth of loans" in line)
+    page = reviewed(Analysis(book=f"sim:{CERT}", end=QUARTER)).review
+    assert pd.notna(page.peers.typical("loan_growth"))
+
+
 def test_a_scenario_without_its_history_is_refused(files, capsys):
     assert main(["review", str(files[0]), "--scenario", str(files[-1])]) == 2
     assert "--history" in capsys.readouterr().err
