@@ -77,6 +77,9 @@ def open_page(
                     sharing_buttons(analysis, page)
         with sidebar:
             st.header("Rollwatch", anchor=False)
+
+    def draw_controls() -> None:
+        with sidebar:
             if book:
                 book_controls(analysis, whole_bank=book == "bank")
             if book and estimator:
@@ -88,6 +91,11 @@ def open_page(
     else:
         draw_frame()
         st.session_state[_FRAMED_PAGE] = page
+    # Listing the books can take longer than the answer, unless the answer is a refusal.
+    if is_sound:
+        when_answered(draw_controls)
+    else:
+        draw_controls()
     return analysis
 
 

@@ -4,7 +4,6 @@ ArviZ gives the same figures a cell at a time, which for a rating scale costs as
 """
 
 import numpy as np
-from scipy import fft
 from scipy.special import ndtri
 
 from estimation.progress import checkpoint
@@ -47,6 +46,8 @@ def _r_hat(halves: Array) -> Array:
 
 def _effective_size(halves: Array) -> Array:
     """Autocorrelations are summed in pairs while those stay positive and fall (Geyer)."""
+    from scipy import fft
+
     _, chains, sweeps = halves.shape
     means, length = halves.mean(axis=2, keepdims=True), fft.next_fast_len(2 * sweeps, real=True)
     power = (np.abs(fft.rfft(halves - means, length)) ** 2).mean(axis=1)
