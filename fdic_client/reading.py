@@ -88,12 +88,14 @@ class BookFile:
     def peers(self, quarter: pd.Period) -> pd.DataFrame | None:
         """The ``peer_table`` of the file's banks, if one of them was asked for."""
         from estimation.bank import peer_table
+        from estimation.bank.record import PROVING_QUARTERS
         from fdic_client.call_reports.accounts import bank_accounts
 
         if self._cert is None or self._publisher in (None, "workbook"):
             return None
         table = self._export.table
-        recent = table[table["REPDTE"] // 10_000 >= quarter.year - 4]
+        # A year more than growth looks back, since a jump in loans is judged on earlier quarters.
+        recent = table[table["REPDTE"] // 10_000 >= (quarter - PROVING_QUARTERS).year - 1]
         return peer_table(bank_accounts(recent), quarter)
 
     @cached_property

@@ -83,9 +83,8 @@ def _largest_part(bank: Any) -> str:
     if part == "earnings_swing":
         return f"Earnings swing by {bank.earnings_swing:.0%} of {basis} over nine quarters"
     if part == "one_off_loss":
-        return (
-            f"So small that one loss of ${ONE_OFF_LOSS},000 is {bank.one_off_loss:.0%} of {basis}"
-        )
+        loss = f"${1000 * ONE_OFF_LOSS:,}"
+        return f"So small that one loss of {loss} is {bank.one_off_loss:.0%} of {basis}"
     if part == "recession":
         return f"A severe recession would add losses of {bank.recession:.0%} of {basis}"
     if part == "own_loans":
