@@ -32,13 +32,28 @@ _HOVER_FORMATS = {"percent": ".3~p", "number": ",.4~r", "hidden": ".3~r"}
 _LETTERS_ACROSS, _NARROWEST_CELL, _MOST_UPRIGHT = 60, 8, 7
 _TITLE_LETTERS_ACROSS, _Y_TITLE_LETTERS = 80, 10
 _ROW_GAP, _NARROW_ROW_GAP = 78, 52
+_LINE, _TITLE_LINES_IN_GAP = 16, 3
 # Plotly would lay the page out again for each label, to see whether it fits.
 _ROOM_FOR_LABELS = {"ticklabeloverflow": "allow"}
+_CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(128,128,128,0.2)"
+_FONT = {"family": '"Source Sans", sans-serif', "size": 11.5, "color": "#444444"}
+_LABEL_GAP = 7
+# Streamlit hands Plotly each figure and then a copy, which is drawn again if it has a template (as
+# Streamlit's theme is) or no revision. So this suits any background, and a page's CSS colours text.
+_LOOK: Spec = {
+    "datarevision": 1,
+    "paper_bgcolor": _CLEAR,
+    "plot_bgcolor": _CLEAR,
+    "font": _FONT,
+    "hoverlabel": {"bgcolor": "white", "bordercolor": _GRID, "font": _FONT, "namelength": -1},
+}
 
 
 def to_plotly(drawing: Drawing) -> go.Figure:
     # Plotly's checks take longer than most estimates; the tests run them on every kind of mark.
-    return go.Figure(_figure(drawing), _validate=False)
+    figure = _figure(drawing)
+    figure["layout"]["template"] = {}
+    return go.Figure(figure, _validate=False)
 
 
 class PageFigure(go.Figure):
@@ -54,7 +69,7 @@ class PageFigure(go.Figure):
 def _figure(drawing: Drawing, narrow: bool = False) -> Spec:
     """A ``narrow`` plot is for the sidebar, and has no vertical axes to make room for."""
     traces, layout = _heat_map(drawing) if isinstance(drawing, HeatMap) else _plot(drawing, narrow)
-    return {"data": traces, "layout": {"template": {}, **layout}}
+    return {"data": traces, "layout": _LOOK | layout}
 
 
 def as_text(text: object) -> str:
@@ -65,12 +80,16 @@ def as_text(text: object) -> str:
 
 def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
     traces: list[Spec] = []
-    area = plot.rows * plot.panel_height
+    titles = [_panel_title(panel, plot.columns) for panel in plot.panels]
+    lines = [len(title.splitlines()) for title in titles]
+    more_gap = _LINE * max(max(lines[plot.columns :], default=0) - _TITLE_LINES_IN_GAP, 0)
+    row_gap = (_NARROW_ROW_GAP if narrow else _ROW_GAP) + more_gap
+    area = plot.rows * plot.panel_height + (plot.rows - 1) * more_gap
     unlisted = set(plot.legend)
     layout: Spec = {
         "height": area + 50,
         # Room for dates and percentages, since fitting a margin makes Plotly draw twice.
-        "margin": {"l": 8, "r": 8, "b": 28} if narrow else {"l": 48, "r": 20, "b": 28},
+        "margin": {"l": 8, "r": 8, "b": 28} if narrow else {"l": 48, "r": 24, "b": 28},
         "showlegend": bool(unlisted),
         "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
         "hovermode": "x unified",
@@ -79,17 +98,14 @@ def _plot(plot: Plot, narrow: bool) -> tuple[list[Spec], Spec]:
         "shapes": [],
         "annotations": [],
     }
-    titles = [_panel_title(panel, plot.columns) for panel in plot.panels]
-    title_lines = max(len(title.splitlines()) for title in titles[: plot.columns])
-    layout["margin"]["t"] = 12 + 16 * title_lines + (26 if unlisted else 0)
+    top = 12 + _LINE * max(lines[: plot.columns]) + (26 if unlisted else 0)
+    layout["margin"] |= {"t": top, "pad": _LABEL_GAP}
     for index, panel in enumerate(plot.panels):
         suffix = str(index + 1) if index else ""
         x, y = f"x{suffix}", f"y{suffix}"
         row, column = divmod(index, plot.columns)
         across = _domain(column, plot.columns, _column_gap(plot))
-        down = _domain(
-            plot.rows - 1 - row, plot.rows, (_NARROW_ROW_GAP if narrow else _ROW_GAP) / area
-        )
+        down = _domain(plot.rows - 1 - row, plot.rows, row_gap / area)
         layout[f"xaxis{suffix}"] = {**_x_axis(panel, plot.columns), "domain": across, "anchor": y}
         if narrow:
             layout[f"xaxis{suffix}"] |= {"nticks": 5, "tickangle": 0, "tickfont": {"size": 10}}
@@ -137,6 +153,7 @@ def _domain(position: int, parts: int, gap: float) -> list[float]:
 
 def _x_axis(panel: Panel, columns: int) -> Spec:
     axis: Spec = {"automargin": bool(panel.x_title or panel.categories), **_title(panel.x_title)}
+    axis |= {"showgrid": False, "zeroline": False, "spikecolor": NEUTRAL, "spikethickness": 1}
     if (periods := panel.periods) is not None:
         months = months_between_ticks(periods, most=10 if columns == 1 else 5)
         exact = _PERIOD_FORMATS[periods.freqstr[0]]
@@ -157,12 +174,14 @@ def _y_axis(panel: Panel) -> Spec:
         "automargin": bool(panel.y_title) or panel.y_axis == "number",
         "visible": panel.y_axis != "hidden",
         "rangemode": "tozero" if panel.from_zero else "normal",
+        "gridcolor": _GRID,
+        "zerolinecolor": _GRID,
     }
 
 
 def _title(text: str) -> Spec:
     """An empty title would still take up room."""
-    return {"title": {"text": as_text(text)}} if text else {}
+    return {"title": {"text": as_text(text), "font": {"size": 13}, "standoff": 18}} if text else {}
 
 
 def _number_formats(kind: str) -> Spec:
@@ -293,7 +312,7 @@ def _heat_map(cells: HeatMap) -> tuple[list[Spec], Spec]:
     top: Spec = {"side": "top"} | ({"tickangle": 0} if columns <= _MOST_UPRIGHT else {})
     layout = {
         "height": cells.height + 12 * more_lines * rows + 20 * cells.axes,
-        "margin": {"l": 10, "r": 10, "t": 10, "b": 4},
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 4, "pad": _LABEL_GAP},
         "showlegend": False,
         "xaxis": axis(cells.values.columns, cells.x_title, [-0.5, columns - 0.5], letters) | top,
         "yaxis": axis(cells.values.index, cells.y_title, [rows - 0.5, -0.5], 14),

@@ -214,7 +214,8 @@ def _draw_chart(chart: Chart) -> None:
         }
         # The figure goes ahead of its title, whose export buttons are many messages.
         title, figure = st.container(), PageFigure(chart.drawing)
-        st.plotly_chart(figure, key=_sheet().key("chart"), alt=chart.alt, config=_CHART_CONFIG)
+        key = _sheet().key("chart")
+        st.plotly_chart(figure, key=key, alt=chart.alt, theme=None, config=_CHART_CONFIG)
         if not _sheet().has_chart:
             let_browser_draw()
         with title:

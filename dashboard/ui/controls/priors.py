@@ -105,7 +105,8 @@ def _fitted(analysis: Analysis, method: str) -> Estimate | None:
 
 
 def _small_plot(plot: Plot, key: str, alt: str) -> None:
-    st.plotly_chart(PageFigure(plot, narrow=True), key=key, alt=alt, config={"staticPlot": True})
+    figure = PageFigure(plot, narrow=True)
+    st.plotly_chart(figure, key=key, alt=alt, theme=None, config={"staticPlot": True})
 
 
 def _rate_input(origin: str, end: str, rate: float | None, usual: float | None) -> None:
