@@ -13,7 +13,7 @@ from benchmarks import DATA
 from benchmarks.measure import Result
 from tests.browser.driver import chromium, serve, settle
 
-_SERVERS = 5
+_SERVERS = 11
 _STARTS = ("1994Q1", "1997Q1", "2000Q1")
 _BARE_PAGE = Path(__file__).with_name("bare_page.py")
 # The driver appends "--port N", which Streamlit spells differently.
@@ -23,7 +23,8 @@ _BARE_SERVER = (
     "import sys; from streamlit.web import cli; "
     f"cli.main(['run', {str(_BARE_PAGE)!r}, '--server.port', sys.argv[2]])",
 )
-_FIRST_CURVE = "document.querySelector('.js-plotly-plot .scatterlayer')"
+# A changed chart is empty for a moment, when a search of the whole page would find the next one.
+_FIRST_CURVE = "document.querySelector('.stPlotlyChart')?.querySelector('.scatterlayer')"
 _CHART_CONTENT = f"JSON.stringify({_FIRST_CURVE}?.closest('.js-plotly-plot').data)"
 
 
