@@ -85,7 +85,7 @@ def settle(page):
             const idle = app?.dataset.testScriptState === 'notRunning'
                 && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]');
             window.idleSince = idle ? window.idleSince ?? Date.now() : null;
-            return idle && Date.now() - window.idleSince > 500;
+            return idle && Date.now() - window.idleSince > 600;
         }""",
         polling=50,
     )
