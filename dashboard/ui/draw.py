@@ -174,7 +174,8 @@ def _draw(block: Block) -> None:
         case Table():
             _draw_table(block)
         case Row(blocks):
-            for column, part in zip(st.columns(len(blocks), gap="medium"), blocks, strict=True):
+            row = st.container(key=_sheet().key("side-by-side"))
+            for column, part in zip(row.columns(len(blocks), gap="medium"), blocks, strict=True):
                 with column:
                     _draw(part)
         case Details(title, blocks):
@@ -192,7 +193,7 @@ def _draw_doubt(doubt: Doubt) -> None:
 
 
 def _draw_metrics(metrics: Metrics) -> None:
-    columns = st.columns(len(metrics.items), border=True)
+    columns = st.container(key=_sheet().key("cards")).columns(len(metrics.items), border=True)
     for column, metric in zip(columns, metrics.items, strict=True):
         with column.container(gap=None):
             st.metric(

@@ -43,7 +43,8 @@ def open_page(
     """
     page = current_page()
     st.html(f"<style>{_STYLE}</style>")
-    unseen = st.container(key="unseen")
+    menu = st.container(gap=None)
+    unseen = menu.container(key="unseen")
     if PAGES[page].has_charts:
         with unseen:
             fetch_plotly()
@@ -51,7 +52,6 @@ def open_page(
     analysis = completed(with_book(reading.analysis) if book else reading.analysis)
     with unseen:
         complete_address(analysis)
-    menu = st.container()
     heading = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     with st.container(gap="xsmall"):
         pin_banner(analysis)
