@@ -74,11 +74,13 @@ def parse_period(value: object) -> pd.Period:
 
 
 def _parsed(value: object) -> pd.Period:
-    column = _Column([value], lambda _: "The value")
-    if column.spellings[0] is None:
+    spelling = read_spelling(value)
+    if spelling is None:
         raise InputError(f"{quoted(value)} is not a period; write it like 2024Q1.")
-    per_year = _SPELLED_PER_YEAR[column.spellings[0].length]
-    return _periods(_months(column.dates(None)), per_year)[0]
+    # Only a day can be read in two ways.
+    is_day = spelling.length == "day"
+    dates = _Column([value], lambda _: "The value").dates(None) if is_day else [spelling.date]
+    return _periods(_months(dates), _SPELLED_PER_YEAR[spelling.length])[0]
 
 
 # A link's dates are read again each time that a setting is checked.

@@ -113,7 +113,7 @@ class Portfolio:
         named |= {} if self.reported is None else dict(self.reported.items())
         return {name: series for name, series in named.items() if series is not None}
 
-    @property
+    @cached_property
     def states(self) -> tuple[str, ...]:
         return tuple(self.stocks.columns)
 

@@ -2,6 +2,8 @@
 
 import logging
 from contextvars import ContextVar
+from copy import copy
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -86,10 +88,13 @@ def go_to(page: str, analysis: Analysis) -> None:
 
 
 def _pages() -> dict[str, Any]:
-    return {
-        name: st.Page(script_of(name), title=page.title, default=name == HOME)
-        for name, page in PAGES.items()
-    }
+    # A run marks the page that it may call, so each has copies of its own.
+    return {name: copy(_page(script_of(name), page.title)) for name, page in PAGES.items()}
+
+
+@cache
+def _page(script: Path, title: str) -> Any:
+    return st.Page(script, title=title, default=script.stem == HOME)
 
 
 def _route() -> Any:

@@ -7,7 +7,7 @@ under the same labels in every block. Everything is found by label, since rows m
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -110,7 +110,7 @@ class Workbook:
     def categories(self) -> tuple[str, ...]:
         return tuple(key for key in CATEGORIES if key in self.blocks)
 
-    @property
+    @cached_property
     def last_quarter(self) -> pd.Period:
         return max(block.index[-1] for block in self.blocks.values())
 
