@@ -11,7 +11,7 @@ import streamlit as st
 from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from streamlit import cli_util
+from streamlit import cli_util, delta_generator
 from streamlit.web.server import server_util
 
 # Streamlit has no public way to read its sign-in cookie outside a page.
@@ -63,6 +63,8 @@ def worker_pool() -> WorkerPool:
 async def lifespan(_app: object) -> AsyncIterator[None]:
     # Otherwise each full collection walks every module, and holds a page up for 0.1 seconds.
     gc.freeze()
+    # Or the first page would look up every module's file, to rule out a Python prompt.
+    delta_generator._use_warning_has_been_displayed = True
     _open_browser()
     try:
         with serving_with(worker_pool()):
