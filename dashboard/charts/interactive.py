@@ -52,7 +52,7 @@ _LOOK: Spec = {
 def to_plotly(drawing: Drawing) -> go.Figure:
     # Plotly's checks take longer than most estimates; the tests run them on every kind of mark.
     figure = _figure(drawing)
-    figure["layout"]["template"] = {}
+    figure["layout"] |= {"template": {}, "paper_bgcolor": "white"}
     return go.Figure(figure, _validate=False)
 
 

@@ -5,6 +5,9 @@ from typing import Literal
 from dashboard.blocks import Chart, Subject
 from dashboard.charts.interactive import to_plotly
 
+# Plotly's toolbar would otherwise offer to upload the chart's figures to its own service.
+_TOOLBAR = {"displaylogo": False, "showSendToCloud": False}
+
 
 def chart_image(chart: Chart, subject: Subject, kind: Literal["png", "svg"]) -> bytes:
     from dashboard.charts.static import to_image
@@ -17,7 +20,7 @@ def chart_html(chart: Chart, subject: Subject) -> bytes:
     from dashboard.exports.templates import render
 
     figure = to_plotly(chart.drawing)
-    plot = figure.to_html(full_html=False, include_plotlyjs=True, config={"displaylogo": False})
+    plot = figure.to_html(full_html=False, include_plotlyjs=True, config=_TOOLBAR)
     words = {"title": _title(chart, subject), "footer": _footer(chart, subject)}
     return render("chart.html", chart=chart, plot=plot, **words).encode()
 
