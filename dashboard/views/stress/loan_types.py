@@ -27,7 +27,7 @@ def table(review: Review, analysis: Analysis) -> Table:
     money = Money.of(review)
     columns: dict[str, tuple[str, formats.Format | Money]] = {
         "loans": (money.heading("Loans"), money),
-        "stress_loss": (money.heading("Expected loss"), money),
+        "stress_loss": (money.heading("Stressed loss"), money),
         "stress_loss_rate": ("Share of these loans", formats.rate),
         "stress_loss_rate_high": ("Bad case", formats.rate),
         "fed_loss_rate": ("At the Fed's rates", formats.rate),
@@ -39,7 +39,7 @@ def table(review: Review, analysis: Analysis) -> Table:
         review,
         columns,
         links=type_links(review, analysis, "stress"),
-        caption="Expected losses add up to the bank's. One such book in twenty does worse than its "
+        caption="Stressed losses add up to the bank's. One such book in twenty does worse than its "
         "bad case; those do not add up, as not all go wrong together. The Fed's rates are its "
         "2026 severely adverse results for 32 large banks, whatever the scenario here.",
     )
