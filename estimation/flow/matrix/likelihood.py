@@ -81,22 +81,29 @@ def balance_likelihood(history: History, prior: GammaPrior) -> Array:
 def _whitened_products(terms: Array, seen: NDArray[np.bool_], year: int) -> tuple[Array, Array]:
     """Cross-products of the terms' Kalman innovations under each drift, and the log-Jacobian."""
     survival = _DRIFT_SURVIVAL ** (1 / year)
-    shape = (*seen.shape[:2], len(_DRIFT))
-    drift = np.zeros((*shape, terms.shape[-1]))
-    doubt = np.broadcast_to(_DRIFT / (1 - survival**2), shape)
-    whitened = np.empty((seen.shape[-1], *drift.shape))
-    log_scale = np.zeros(shape)
-    for step in range(seen.shape[-1]):
-        here = seen[..., step, None]
-        spread = doubt + 1 - _DRIFT
-        innovation = terms[..., step, None, :] - drift
-        whitened[step] = innovation * (here / np.sqrt(spread))[..., None]
-        log_scale += 0.5 * here * np.log(spread)
-        gain = here * doubt / spread
-        drift = survival * (drift + gain[..., None] * innovation)
-        doubt = survival**2 * doubt * (1 - gain) + _DRIFT
+    here = np.moveaxis(seen, -1, 0)[..., None]
+    gains, spreads = _gains_and_spreads(here, survival)
+    whitened = np.repeat(np.moveaxis(terms, -2, 0)[..., None, :], len(_DRIFT), axis=-2)
+    drift = np.zeros(whitened.shape[1:])
+    for innovation, gain in zip(whitened, gains[..., None], strict=True):
+        innovation -= drift
+        drift += gain * innovation
+        drift *= survival
+    whitened *= (here / np.sqrt(spreads))[..., None]
     stacked = np.moveaxis(whitened, 0, -2)
-    return stacked.mT @ stacked, log_scale
+    return stacked.mT @ stacked, 0.5 * (here * np.log(spreads)).sum(axis=0)
+
+
+def _gains_and_spreads(here: NDArray[np.bool_], survival: float) -> tuple[Array, Array]:
+    """The filter's gains and its innovations' variances, as (step, book, equation, drift)."""
+    weights = np.repeat(here.astype(float), len(_DRIFT), axis=-1)
+    gains, spreads = np.empty_like(weights), np.empty_like(weights)
+    renewal = np.zeros(weights.shape[1:]) + _DRIFT
+    doubt, noise = renewal / (1 - survival**2), 1 - renewal
+    for weight, gain, spread in zip(weights, gains, spreads, strict=True):
+        np.divide(weight * doubt, np.add(doubt, noise, out=spread), out=gain)
+        doubt = survival**2 * (doubt - gain * doubt) + renewal
+    return gains, spreads
 
 
 def _drift_and_noise(

@@ -85,7 +85,7 @@ class Flows:
         rates = []
         for step in range(multipliers.shape[1]):
             closing = self._moved(shares, multipliers[:, step])
-            closing[:, 0] = np.maximum(1 - closing[:, 1:size].sum(axis=1), 0)
+            closing[:, 0] = np.maximum(1 - _row_sums(closing[:, 1:size]), 0)
             shares = closing[:, :size]
             rates.append(closing @ groups)
         return np.where(groups.any(axis=0), np.stack(rates, axis=1), np.nan)
@@ -99,9 +99,9 @@ class Flows:
         size, balances, charge_offs = self.layout.size, [], []
         shares = np.broadcast_to(shares, (len(multipliers), size))
         for step in range(multipliers.shape[1]):
-            balances.append(shares.sum(axis=1))
+            balances.append(_row_sums(shares))
             closing = self._moved(shares, multipliers[:, step])
-            current = np.maximum(balances[-1] - closing[:, 1:].sum(axis=1), 0)
+            current = np.maximum(balances[-1] - _row_sums(closing[:, 1:]), 0)
             closing[:, 0] = current * (1 - repayment)
             shares = closing[:, :size]
             charge_offs.append(closing[:, size])
@@ -119,10 +119,16 @@ class Flows:
     def _moved(self, shares: Array, multipliers: Array) -> Array:
         """Closing amounts in every state but current. However large the multipliers, no more loans
         move than there are."""
-        steady = np.vecmat(shares, self.steady)
-        driven = np.vecmat(shares, self.driven) * (multipliers @ self.layout.groups.T)
-        room = shares.sum(axis=1, keepdims=True) - steady[:, 1:].sum(axis=1, keepdims=True)
-        return steady + driven * np.minimum(ratio(room, driven.sum(axis=1, keepdims=True)), 1)
+        steady = np.einsum("...b,...bs->...s", shares, self.steady)
+        driven = np.einsum("...b,...bs->...s", shares, self.driven)
+        driven = driven * (multipliers @ self.layout.groups.T)
+        room = _row_sums(shares) - _row_sums(steady[:, 1:])
+        return steady + driven * np.minimum(ratio(room, _row_sums(driven)), 1)[:, None]
+
+
+def _row_sums(rows: Array) -> Array:
+    """Three times as quick as ``sum`` on rows this short."""
+    return np.einsum("bs->b", rows)
 
 
 # Its former name.
