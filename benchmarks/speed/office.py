@@ -84,25 +84,28 @@ def _visitors() -> list[Iterator[str]]:
 
 
 async def _shared(url: str, heavy: str) -> list[Result]:
+    """Caches go on warming, so each load is compared with the idle server before and after it."""
     visitors = _visitors()
     async with _peak_megabytes(url) as peak:
         await _one_by_one(url, visitors)
-        alone = await _one_by_one(url, visitors)
+        before = await _one_by_one(url, visitors)
         crowd, errors = await _crowd(url, visitors)
+    between = await _one_by_one(url, visitors)
     async with visiting(url) as other:
         staying = asyncio.create_task(other.stay(heavy, 600))
         beside = await _one_by_one(url, visitors)
         assert not staying.done(), f"The heavy page ended early: {other.errors}"
         staying.cancel()
+    await asyncio.sleep(_SECONDS_TO_IDLE)
+    after = await _one_by_one(url, visitors)
     many, changed = f"{_VISITORS} visitors", f"{errors} in {len(crowd)} changes"
-    slowest = (float(np.percentile(seconds, 95)) for seconds in (crowd, alone))
+    slowest = (float(np.percentile(seconds, 95)) for seconds in (crowd, before + between))
+    means = fmean(beside), fmean(between + after)
     return [
         Result(f"{many}: errors", changed, "", errors, "at most", 0, ""),
         _beside_idle(f"{many}: 95th percentile of a change", *slowest, target=3),
         Result(f"{many}: peak memory", f"{peak[0]:,.0f} MB", "", peak[0], "at most", 2_000, "MB"),
-        _beside_idle(
-            "Mean change beside one heavy visitor", fmean(beside), fmean(alone), target=1.5
-        ),
+        _beside_idle("Mean change beside one heavy visitor", *means, target=1.5),
     ]
 
 
