@@ -38,6 +38,8 @@ _ROOM_FOR_LABELS = {"ticklabeloverflow": "allow"}
 _CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(128,128,128,0.2)"
 _FONT = {"family": '"Source Sans", sans-serif', "size": 11.5, "color": "#444444"}
 _LABEL_GAP = 7
+# A curve may run through a guide's label. Canvas is the page's ground, light or dark.
+_HALO = {"font": {"shadow": ", ".join(["0 0 2px Canvas"] * 6)}}
 # Streamlit hands Plotly each figure and then a copy, which is drawn again if it has a template (as
 # Streamlit's theme is) or no revision. So this suits any background, and a page's CSS colours text.
 _LOOK: Spec = {
@@ -259,7 +261,7 @@ def _add_guide(layout: Spec, guide: Marker | Level | Shade, x: str, y: str) -> N
     if guide.label:
         corner = place | {"x": shape["x0"], "y": shape["y1"]}
         anchor = "bottom" if isinstance(guide, Level) else "top"
-        layout["annotations"].append(_label(as_text(guide.label), corner, anchor))
+        layout["annotations"].append(_label(as_text(guide.label), corner, anchor) | _HALO)
 
 
 def _label(text: str, place: Spec, anchor: str) -> Spec:

@@ -42,6 +42,8 @@ _STYLE: dict[Any, Any] = {
 }
 _LINE_STYLES = {"solid": "-", "dashed": "--", "dotted": ":", "points": "o"}
 _TICKS = {"percent": lambda v, _: f"{100 * v:.6g}%", "number": lambda v, _: f"{v:,.10g}"}
+# A curve may run through a guide's label.
+_GUIDE_TEXT: dict[str, Any] = {"size": 9, "bbox": {"fc": "white", "alpha": 0.7, "lw": 0, "pad": 0}}
 # Matplotlib's settings are global, and each visitor has a thread.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -127,7 +129,7 @@ def _guide(axes: Axes, guide: Marker | Level | Shade, panel: Panel) -> None:
     if isinstance(guide, Level):
         axes.axhline(guide.y, color=guide.colour, linestyle=":")
         place = axes.get_yaxis_transform()
-        axes.text(0.005, guide.y, guide.label, transform=place, va="bottom", size=9)
+        axes.text(0.005, guide.y, guide.label, transform=place, va="bottom", **_GUIDE_TEXT)
         return
     if isinstance(guide, Shade):
         start, end = _positions([guide.start, guide.end], panel)
@@ -135,7 +137,8 @@ def _guide(axes: Axes, guide: Marker | Level | Shade, panel: Panel) -> None:
     else:
         (start,) = _positions([guide.x], panel)
         axes.axvline(start, color=guide.colour, linestyle=":")
-    axes.text(start, 1, f" {guide.label}", transform=axes.get_xaxis_transform(), va="top", size=9)
+    place = axes.get_xaxis_transform()
+    axes.text(start, 1, f" {guide.label}", transform=place, va="top", **_GUIDE_TEXT)
 
 
 def _label_axes(axes: Axes, panel: Panel, columns: int) -> None:
