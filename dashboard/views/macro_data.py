@@ -1,7 +1,7 @@
 """The macro history behind an analysis, and what a page must say about it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -88,11 +88,8 @@ def macro_history(analysis: Analysis) -> pd.DataFrame:
 def macro_subject(analysis: Analysis) -> Subject:
     """The book and the macro source; simulated if either is."""
     book, source = subject_of(analysis), macro_source(analysis)
-    return Subject(
-        f"{book.title} · Macro data: {source.label}",
-        book.source,
-        book.simulated or source.simulated,
-    )
+    title = f"{book.title} · Macro data: {source.label}"
+    return replace(book, title=title, simulated=book.simulated or source.simulated)
 
 
 def macro_cautions(analysis: Analysis) -> Iterator[Caution]:

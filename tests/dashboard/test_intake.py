@@ -1,16 +1,22 @@
 """Correcting a mapping on the Data page."""
 
+from importlib import import_module
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.analysis import Analysis
 from dashboard.analysis.link import from_link, to_query
+from dashboard.blocks import Subject, or_refusal
 from dashboard.results import whole_book
-from dashboard.site import ROOT
+from dashboard.site import PAGES, ROOT
 from dashboard.ui.intake.draft import Draft
 from estimation import InputError
 from fdic_client import store
 from fdic_client.own_files import read_upload
+from fdic_client.tables import DataFile
+from tests.estimation.macro.economy import economy
+from tests.estimation.stress.books import driven_book
 from tests.fdic_client.own_files.saved import CLEAN, across, as_xlsx, grid, lines
 
 
@@ -104,3 +110,16 @@ def test_a_stored_doubt_stays_until_a_link_settles_it():
         whole_book(Analysis(book=upload, corrections=(("self", "x"),)))
     with pytest.raises(InputError, match="Only a table of your own"):
         whole_book(from_link(link).changed(book="sim:all"))
+
+
+@pytest.mark.parametrize("page", [n for n, p in PAGES.items() if p.about_book and n != "methods"])
+def test_a_doubt_stands_above_the_results_of_every_page(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("ROLLWATCH_DATA", str(tmp_path))
+    economy().to_csv(tmp_path / "economy.csv")
+    stocks = driven_book(economy()).stocks.set_axis(["kiv", "pon", "zed"], axis=1)
+    draft = Draft(DataFile("own.csv", stocks.to_csv().encode()))
+    upload = store.save_upload(draft.file, "book", {"mapping": draft.preview().confirmed.to_json()})
+    analysis = Analysis(book=upload)
+    shown = or_refusal(import_module(f"dashboard.views.{page}").view(analysis))
+    subject = next(block for block in shown if isinstance(block, Subject))
+    assert subject.doubts == whole_book(analysis).doubts != ()
