@@ -60,7 +60,7 @@ def blocks(analysis: Analysis) -> Iterator[Block]:
     found = reviewed(analysis)
     review = found.review
     is_simulated = bool(review.conditions) and macro_source(all_loans(analysis)).simulated
-    yield subject(review, is_simulated and not lacks_history(all_loans(analysis)))
+    yield subject(review, is_simulated and not lacks_history(all_loans(analysis)), found.scenario)
     yield Finding(" ".join(verdict(review, found.scenario)))
     yield tables.loan_types_table(review, tables.type_links(review, analysis))
     yield from map(Caution, found.cautions)
@@ -73,8 +73,8 @@ def blocks(analysis: Analysis) -> Iterator[Block]:
     yield Text(OUTSIDE)
 
 
-def subject(review: Review, simulated_economy: bool = False) -> Subject:
-    """Who it is: name, place, certificate, size, quarter and peer group."""
+def subject(review: Review, simulated_economy: bool = False, scenario: str = "") -> Subject:
+    """Who it is: name, place, certificate, size, quarter and peer group; and under what stress."""
     book, figures, peers = review.bank.book, review.figures, review.peers
     city = ordinary_capitals(figures["city"]) if pd.notna(figures["city"]) else None
     size = "assets" if pd.notna(figures["assets"]) else "loans"
@@ -85,6 +85,7 @@ def subject(review: Review, simulated_economy: bool = False) -> Subject:
         f"{size} {formats.amount(figures[size], book.unit)}",
         str(review.period),
         peers and f"peers: {peers.name[0].lower()}{peers.name[1:]} ({len(peers.banks):,})",
+        scenario and f"Scenario: {scenario}",
     )
     title = " · ".join(str(part) for part in parts if part)
     return Subject(title, book.source, book.simulated or simulated_economy, book.doubts)

@@ -7,13 +7,12 @@ from dashboard.blocks import Block, Caution, Heading, Text, Working, or_refusal
 from dashboard.views.bank.verdict import has_capital
 from dashboard.views.macro_data import keeps_pandemic, macro_source, pandemic_shade
 from dashboard.views.stress import buffers, capital, loan_types, losses, system, workings
-from dashboard.views.stress.fitting import stress_subject
-from dashboard.views.stress.running import run_stress
+from dashboard.views.stress.running import run_stress, subject_with_scenario
 from dashboard.views.stress.wording import pandemic_sentence, sensitivities_sentence
 
 
 def view(analysis: Analysis) -> Iterator[Block]:
-    yield stress_subject(analysis)
+    yield subject_with_scenario(analysis)
     yield Working("Running the stress test")
     run = run_stress(analysis)
     test = run.test

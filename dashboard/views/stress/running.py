@@ -1,14 +1,13 @@
 """An analysis's stress test, with the scenario scaled and edited as its link says."""
 
-from dataclasses import dataclass
-
-import pandas as pd
+from dataclasses import dataclass, replace
 
 from dashboard.analysis import Analysis
+from dashboard.blocks import Subject
 from dashboard.cache import cached
 from dashboard.views.macro_data import macro_cautions
 from dashboard.views.stress.choices import chosen, path_of, scenario_label
-from dashboard.views.stress.fitting import fitted_stress, lacks_history
+from dashboard.views.stress.fitting import fitted_stress, lacks_history, stress_subject
 from estimation.stress import StressTest, scenarios, stress_test
 
 
@@ -40,7 +39,7 @@ def run_stress(analysis: Analysis) -> StressRun:
         notes += [caution.text for caution in macro_cautions(analysis)]
     return StressRun(
         test,
-        _name(analysis, scenario),
+        _name(analysis, any(name in scenario for name, _, _ in analysis.scenario_edits)),
         scenario_label(chosen(analysis, "baseline")),
         tuple(filter(None, [*notes, moved or baseline_moved, *test.cautions])),
     )
@@ -49,10 +48,15 @@ def run_stress(analysis: Analysis) -> StressRun:
 _test = cached(32)(stress_test)
 
 
-def _name(analysis: Analysis, scenario: pd.DataFrame) -> str:
+def subject_with_scenario(analysis: Analysis) -> Subject:
+    subject, scenario = stress_subject(analysis), _name(analysis, bool(analysis.scenario_edits))
+    return replace(subject, title=f"{subject.title} · Scenario: {scenario}")
+
+
+def _name(analysis: Analysis, is_edited: bool) -> str:
     parts = [scenario_label(chosen(analysis, "scenario"))]
     if analysis.severity != 1:
         parts.append(f"at {analysis.severity:g} times its severity")
-    if any(name in scenario for name, _, _ in analysis.scenario_edits):
+    if is_edited:
         parts.append("as edited")
     return ", ".join(parts)

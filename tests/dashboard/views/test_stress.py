@@ -9,7 +9,7 @@ from dashboard.charts.interactive import to_plotly
 from dashboard.exports.tables import table_html
 from dashboard.inputs import recording_inputs
 from dashboard.results import with_book
-from dashboard.views import drivers, stress
+from dashboard.views import bank, drivers, stress
 from dashboard.views.stress import choices
 from dashboard.views.stress.running import run_stress
 from estimation import InputError, Portfolio
@@ -157,3 +157,11 @@ def test_the_2026_scenarios_give_believable_losses(industry):
     assert 0.008 < test.baseline.loss_rate < 0.025
     assert 0.035 < test.stressed.loss_rate < 0.09
     assert 0.035 < test.stressed.peak_noncurrent_rate < 0.09
+
+
+@pytest.mark.parametrize("page", [stress, bank])
+def test_an_export_names_its_scenario(page):
+    edits = [("unemployment_rate", 3, 15.0)]
+    for analysis in (SIMULATED, PINNACLE, SIMULATED.changed(scenario_edits=edits, severity=1.25)):
+        subject = next(block for block in page.view(analysis) if isinstance(block, Subject))
+        assert f"Scenario: {run_stress(analysis).scenario}." in subject.footer
