@@ -23,6 +23,7 @@ from dashboard.views.watchlist.state_map import tile_map
 from estimation import InputError, RollwatchError
 from estimation.bank import Review
 from estimation.bank.rules import CATEGORIES
+from estimation.doubts import Doubt
 from fdic_client.call_reports.books import THOUSANDS
 from fdic_client.call_reports.groups import ALL_BANKS, ASSET_BANDS, GROUPS
 from fdic_client.call_reports.names import ordinary_capitals
@@ -61,6 +62,7 @@ def of_group(analysis: Analysis, group: Review) -> Iterator[Block]:
         f"Banks in {source} · {quarter} · {banks.attrs['scenario']}",
         source,
         group.bank.book.simulated,
+        tuple(map(Doubt, banks.attrs.get("doubts", ()))),
     )
     if quarter != str(group.period):
         yield Caution(
@@ -121,6 +123,7 @@ def _load(analysis: Analysis, group: Review) -> pd.DataFrame:
         "source": system.source,
         "system": source,
         "scenario": run.scenario,
+        "doubts": [doubt.text for doubt in system.doubts],
     }
     return banks
 

@@ -1,5 +1,7 @@
+import json
 import shutil
 
+import pandas as pd
 import pytest
 
 from dashboard.analysis import Analysis
@@ -7,7 +9,7 @@ from dashboard.analysis.link import from_link, to_link
 from dashboard.blocks import Caution, Chart, Finding, Subject, Table, Text, flattened
 from dashboard.charts.interactive import to_plotly
 from dashboard.exports.tables import table_html
-from dashboard.inputs import recording_inputs
+from dashboard.inputs import catalog, recording_inputs
 from dashboard.results import with_book
 from dashboard.views import bank, drivers, stress
 from dashboard.views.stress import choices
@@ -15,6 +17,7 @@ from dashboard.views.stress.running import run_stress
 from estimation import InputError, Portfolio
 from fdic_client.store import save_upload
 from fdic_client.tables import DataFile
+from tests.dashboard.pinned.test_released import RELEASED
 from tests.estimation.macro.economy import economy
 from tests.estimation.stress.books import driven_book
 
@@ -165,3 +168,15 @@ def test_an_export_names_its_scenario(page):
     for analysis in (SIMULATED, PINNACLE, SIMULATED.changed(scenario_edits=edits, severity=1.25)):
         subject = next(block for block in page.view(analysis) if isinstance(block, Subject))
         assert f"Scenario: {run_stress(analysis).scenario}." in subject.footer
+
+
+def test_banks_stressed_one_by_one_carry_their_files_doubts(tmp_path, monkeypatch):
+    rows = json.loads(
+        pd.read_csv(RELEASED / "data" / "simulated-banks.csv").to_json(orient="records")
+    )
+    reply = {"meta": {"total": 9_999}, "data": [{"data": row} for row in rows]}
+    (tmp_path / "reply.json").write_text(json.dumps(reply))
+    monkeypatch.setenv("ROLLWATCH_DATA", str(tmp_path))
+    blocks = drawn(Analysis(book=f"{catalog().panels()[0].id}:all"))
+    (banks,) = (b for b in blocks if isinstance(b, Subject) and b.title.startswith("Banks in"))
+    assert "of 9,999 rows" in banks.doubts[0].text
